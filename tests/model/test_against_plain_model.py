@@ -1,0 +1,78 @@
+"""The compiled engine against `plain_model`, value by value."""
+
+import pandas as pd
+import pytest
+from houses import full_house
+from numpy.testing import assert_allclose
+from plain_model import Drawn, PlainHouse
+from random_houses import random_house
+from stored_run import NAME_COLUMNS
+
+HOUSE_COLUMNS = (
+    *("qz", "cpi", "collapsed", "breached_area", "repair_cost", "di_except_water"),
+    *("water_ingress_perc", "water_ingress_cost", "di"),
+)
+COMPONENT_COLUMNS = {
+    "pressure_cpe": ("zone_pressures", "pressure_cpe"),
+    "pressure_cpe_str": ("zone_pressures", "pressure_cpe_str"),
+    "coverage_load": ("coverage_loads", "load"),
+    "load": ("connection_loads", "load"),
+    "damaged_area": ("group_results", "damaged_area"),
+    "cost": ("cost_results", "cost"),
+}
+
+
+def drawn_values(run, model):
+    def components(view):
+        rows = run.table(view)
+        return rows[rows.model == model].set_index(NAME_COLUMNS[view]).to_dict("index")
+
+    return Drawn(
+        *(run.samples(name)[model] for name in ("wind_direction", "terrain_height_multiplier", "shielding_multiplier")),
+        *map(components, ("connection_results", "zone_results", "coverage_results")),
+    )
+
+
+def assert_agrees(house, run):
+    assert run.table("connection_results").capacity.notna().mean() > 0.1, "too little fails to test the load path"
+    for model, stored in run.table("house_results").groupby("model"):
+        plain = PlainHouse(house, drawn_values(run, model))
+        reports = [plain.step(speed) for speed in stored.wind_speed]
+
+        assert run.capacities(model=model) == plain.capacity
+        if house.coverages:
+            assert run.capacities("coverage_results", model) == plain.coverage_capacity
+        for key, (view, column) in COMPONENT_COLUMNS.items():
+            expected = pd.DataFrame([report[key] for report in reports]).sort_index(axis=1)
+            actual = run.per_speed(view, column, model)
+            assert list(actual.columns) == list(expected.columns)
+            if not expected.empty:
+                assert_allclose(actual, expected, rtol=1e-9, atol=1e-9, err_msg=f"{key} of model {model}")
+        for column in HOUSE_COLUMNS:
+            expected = [float(report[column]) for report in reports]
+            assert_allclose(stored[column], expected, rtol=1e-9, atol=1e-9, err_msg=f"{column} of model {model}")
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_layered_house(simulate, seed):
+    house = random_house(seed, tangled=False)
+    assert_agrees(house, simulate(house, trace=8))
+
+
+@pytest.mark.parametrize("seed", range(4, 12))
+def test_tangled_house(simulate, seed):
+    house = random_house(seed, tangled=True)
+    assert_agrees(house, simulate(house, trace=8))
+
+
+def test_regular_roof(simulate):
+    house = full_house().set(
+        {
+            "options.debris": False,
+            "water_ingress.di_threshold_wi": 0.0,
+            "water_ingress.thresholds": [0.1],
+            "water_ingress.speed_at_zero_wi": [20, 0],
+            "water_ingress.speed_at_full_wi": [80, 60],
+        }
+    )
+    assert_agrees(house, simulate(house, models=8, trace=8))
