@@ -1,0 +1,1 @@
+"""Curve fits, paired comparison and annual loss."""

@@ -1,0 +1,1 @@
+"""The wind damage model: arrays in, arrays out."""

@@ -1,0 +1,1 @@
+"""Storey loss functions."""
