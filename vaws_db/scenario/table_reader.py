@@ -63,6 +63,7 @@ class Table:
     records: list[Record]
     marks: DecimalMarks
     problems: Problems
+    header: Line = Line(0, [])
 
     def parse(self, text: str, column: Column, line: int, label: str | None = None) -> Any:
         """The cell's value, or None after reporting what is wrong with it."""
@@ -214,4 +215,4 @@ def read_table(path: Path, layout: Layout, problems: Problems) -> Table | None:
             problems.error(file, number, None, next(cell for cell in tail if cell), message)
         records.append(Record(number, named, tail))
     tail_headers = [cell for i, cell in enumerate(header.cells) if i not in skipped]
-    return Table(file, set(places), tail_headers, records, marks, problems)
+    return Table(file, set(places), tail_headers, records, marks, problems, header)
