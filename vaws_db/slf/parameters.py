@@ -1,0 +1,105 @@
+"""The parameters of a run, and the grid of demands that they give."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from vaws_db.errors import VawsError
+from vaws_db.scenario.columns import BadValue, Column, spelled
+from vaws_db.slf import limits
+
+
+class Demand(NamedTuple):
+    """A type of engineering demand parameter. Steps, maxima and fits use `unit`; stored demands use `stored_unit`."""
+
+    title: str
+    unit: str
+    stored_unit: str
+    per_stored: int
+    step: float
+    maximum: float
+
+
+DEMANDS = {
+    "PSD": Demand("Peak storey drift", "%", "ratio", 100, 0.1, 20.0),
+    "PFA": Demand("Peak floor acceleration", "g", "g", 1, 0.05, 10.0),
+}
+
+_RULES = {
+    column.name: column
+    for column in (
+        Column("correlated", bool),
+        Column("realisations", int, ge=1, le=limits.REALISATIONS),
+        Column("seed", int, ge=0, lt=2**63),
+        Column("edp", str, default=None, choices=("PSD", "IDR", "PFA")),
+        Column("step", float, default=None, ge=1e-5),
+        Column("maximum", float, default=None, gt=0),
+        Column("fragility", str, choices=("median", "mean_cov")),
+        Column("regression", str, choices=("weibull", "papadopoulos")),
+        Column("replacement_cost", float, default=None, gt=0),
+        Column("cost_factor", float, gt=0),
+    )
+}
+_QUANTILE = Column("quantile", float, ge=0, le=1)
+
+
+def _checked(column: Column, value: Any) -> Any:
+    text = spelled(value).strip()
+    try:
+        return column.parse(text)
+    except BadValue as error:
+        raise VawsError(f"{column.name.replace('_', ' ')} '{text}' {error}") from None
+
+
+class Grid(NamedTuple):
+    step: float  # in the demand's `unit`, as is the maximum
+    maximum: float
+    edp: np.ndarray  # a drift ratio, or g
+
+
+@dataclass(frozen=True)
+class Parameters:
+    correlated: bool = False
+    realisations: int = 1000
+    seed: int = 0
+    edp: str | None = None
+    step: float | None = None
+    maximum: float | None = None
+    fragility: str = "median"
+    regression: str = "weibull"
+    replacement_cost: float | None = None
+    cost_factor: float = 1.0
+    quantiles: tuple[float, ...] = (0.16, 0.5, 0.84)
+
+    @classmethod
+    def checked(cls, quantiles: Iterable[float] = quantiles, **given: Any) -> "Parameters":
+        """Raises VawsError for a value that is out of range."""
+        values = {name: _checked(_RULES[name], value) for name, value in given.items()}
+        if values.get("edp") == "IDR":
+            values["edp"] = "PSD"
+        levels = tuple(sorted({_checked(_QUANTILE, level) for level in quantiles}))
+        if len(levels) > limits.QUANTILES:
+            raise VawsError(f"{len(levels)} quantiles are more than the limit of {limits.QUANTILES}")
+        return cls(**values, quantiles=levels)
+
+    def grid(self, edp_type: str) -> Grid:
+        demand = DEMANDS[edp_type]
+        step, maximum = self.step or demand.step, self.maximum or demand.maximum
+        exact_step = Decimal(repr(step))  # in binary, 0.3 / 0.1 is short of 3
+        points = int(Decimal(repr(maximum)) / exact_step) + 1
+        span = f"a step of {step:g} {demand.unit} up to {maximum:g} {demand.unit}"
+        if points < 2:
+            raise VawsError(f"{span} leaves no {edp_type} above 0: the maximum must be at least the step")
+        if points > limits.GRID_POINTS:
+            raise VawsError(f"{span} gives {points:,} points, more than the limit of {limits.GRID_POINTS:,}")
+        edp = [float(round(i * exact_step / demand.per_stored, 9)) for i in range(points)]
+        return Grid(step, maximum, np.array(edp))
+
+
+def statistic_name(quantile: float) -> str:
+    """`p05`, `p50`, `p97.5`."""
+    whole, _, fraction = f"{Decimal(repr(quantile)) * 100:f}".partition(".")
+    return f"p{whole:0>2}.{fraction}".rstrip("0").rstrip(".")

@@ -1,0 +1,81 @@
+"""Least-squares fits of a loss curve. The demand x is drift in % or acceleration in g."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import least_squares
+from scipy.special import expit
+
+COEFFICIENTS = {"weibull": ("alpha", "beta", "gamma"), "papadopoulos": ("a", "b", "c", "d", "e", "m")}
+
+_EVALUATIONS = 1000
+
+# From the logarithms of the demands and the coefficients: the curve, and its derivative by each coefficient.
+_Form = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, list[np.ndarray]]]
+
+
+class Fit(NamedTuple):
+    """A failed fit has only its `failure`. The errors are in %."""
+
+    curve: np.ndarray | None
+    coefficients: dict[str, float]
+    error_max: float | None
+    error_cum: float | None
+    failure: str | None = None
+
+
+def _weibull(log_x: np.ndarray, coefficients: np.ndarray) -> tuple[np.ndarray, list[np.ndarray]]:
+    alpha, beta, gamma = coefficients
+    log_ratio = log_x - np.log(beta)
+    power = np.exp(np.minimum(gamma * log_ratio, 50))  # the curve is flat long before the cap
+    share, slope = -np.expm1(-power), alpha * power * np.exp(-power)
+    return alpha * share, [share, -slope * gamma / beta, slope * log_ratio]
+
+
+def _papadopoulos(log_x: np.ndarray, coefficients: np.ndarray) -> tuple[np.ndarray, list[np.ndarray]]:
+    a, b, c, d, e = coefficients
+    over_b, over_d = log_x - np.log(b), log_x - np.log(d)
+    first, second = expit(a * over_b), expit(c * over_d)  # x^a / (b^a + x^a), without overflow
+    slope_1, slope_2 = e * first * (1 - first), (1 - e) * second * (1 - second)
+    derivatives = [slope_1 * over_b, -slope_1 * a / b, slope_2 * over_d, -slope_2 * c / d, first - second]
+    return e * first + (1 - e) * second, derivatives
+
+
+def _failed(why: str) -> Fit:
+    return Fit(None, {}, None, None, why)
+
+
+def fit_curve(regression: str, x: np.ndarray, y: np.ndarray, stored_step: float) -> Fit:
+    """Fit the loss ratios y on a grid x that starts at 0. `stored_step` is a drift ratio or g."""
+    peak = float(y.max())
+    if peak == 0:
+        return Fit(np.zeros_like(y), {}, 0.0, 0.0)
+    # Both forms are 0 at x = 0 whatever their coefficients, so that point counts only in the errors.
+    log_x, target = np.log(x[1:]), y[1:] / peak
+    half = max(x[np.argmax(y >= peak / 2)], x[1])
+    form: _Form
+    if regression == "weibull":
+        form, start, upper = _weibull, [1, half, 1.5], [np.inf] * 3
+    else:
+        form, start, upper = _papadopoulos, [2, half / 2, 3, 2 * half, 0.5], [np.inf] * 4 + [1]
+    if log_x.size < len(start):
+        return _failed(f"{len(start)} coefficients need at least {len(start)} grid points above 0")
+    with np.errstate(all="ignore"):
+        try:
+            solution = least_squares(
+                lambda coefficients: form(log_x, coefficients)[0] - target,
+                start,
+                jac=lambda coefficients: np.column_stack(form(log_x, coefficients)[1]),
+                bounds=(0, upper),
+                max_nfev=_EVALUATIONS,
+            )
+        except (ValueError, np.linalg.LinAlgError):
+            return _failed("the coefficients left the range of numbers")
+        curve = peak * np.concatenate([[0], form(log_x, solution.x)[0]])
+    if not solution.success or not np.isfinite(curve).all():
+        return _failed(f"did not converge in {_EVALUATIONS} steps")
+    found = [solution.x[0] * peak, *solution.x[1:]] if regression == "weibull" else [*solution.x, peak]
+    misfit = 100 * np.abs(y - curve) / peak
+    coefficients = dict(zip(COEFFICIENTS[regression], map(float, found), strict=True))
+    return Fit(curve, coefficients, float(misfit.max()), float(stored_step * misfit.sum()))
