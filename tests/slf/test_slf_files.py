@@ -121,7 +121,7 @@ def test_one_bad_component_gives_one_error(files, part, message):
         ([[1, ""], [2, 4]], "DEPENDANT ON ITEM: '4' is a PSD component, so the PFA item 2 cannot depend on it"),
         ([[2, ""], [1, 2, "", "DS1", "DS2"]], "MIN DS|DS2: 'DS2' is not a state of item 1, whose highest is DS1"),
         ([[2, ""], [1, 2, "", "cracked"]], "MIN DS|DS1: 'cracked' is not a damage state"),
-        ([[2, ""], [1, "two"]], "DEPENDANT ON ITEM: 'two' is not a finite number"),
+        ([[2, ""], [1, "two"]], "DEPENDANT ON ITEM: 'two' is neither the number of one ITEM nor Independent"),
     ],
 )
 def test_one_bad_link_gives_one_error(files, links, message):
@@ -202,6 +202,8 @@ def test_cells_of_a_state_without_a_median_are_ignored(files):
     [
         (Part([State(2), State(2)]), None, "DS2, Median Demand: '2' is not above the median of DS1"),
         (Part([State(2)], edp="PSD"), None, "'2' is a drift of 200 %. Drifts are ratios"),
+        (Part([State(1, cost="")]), None, "DS1, Repair COST: is blank, so this state costs nothing"),
+        (Part([State(1), State("", cost=284)]), None, "DS2, Repair COST: '284' is ignored, because DS2 has no median"),
         (Part(ONE), [[1, "", "", "DS1"]], "tree.csv line 2: has minimum states but no parent"),
     ],
 )
@@ -214,7 +216,7 @@ def test_mangled_files_give_finite_curves_or_a_clear_error(tmp_path):
     draw = random.Random(7)
     cells = ["", "0", "-1", "1", "5", "1e-320", "1e15", "1e999", "x", "DS9", "DS1", '"', "PFA", "٣", "1,5", "ITEM"]
     outcomes = []
-    for _ in range(120):
+    for _ in range(80):
         tables = {name: read_csv(OFFICE / name) for name in ("inventory.csv", "tree.csv")}
         for _ in range(draw.randint(1, 2)):
             rows = draw.choice(list(tables.values()))

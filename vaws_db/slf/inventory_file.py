@@ -104,6 +104,13 @@ def _damage_states(table: Table, record: Record, component: Row, medians: dict[i
         report(error, _STATES[gap][0], f"needs a median above 0, because DS{states[gap - 1].state} has one")
     elif declared not in (None, len(states)):
         report(error, _STATE_COUNT, f"is not the number of medians above 0, which is {len(states)}")
+    else:
+        # Either is what a row looks like when an unquoted comma has shifted its cells, or when it was cut short.
+        for k, (_, _, cost, _, _) in _STATES.items():
+            if medians[k] and not record.cells[cost.name]:
+                report(warn, cost, "is blank, so this state costs nothing")
+            elif not medians[k] and re.search("[1-9]", record.cells[cost.name]):
+                report(warn, cost, f"is ignored, because DS{k} has no median. Are the row's cells in their columns?")
     for lower, upper in pairwise(states):
         if upper.median_demand <= lower.median_demand:
             message = f"is not above the median of DS{lower.state}; mutually exclusive states are not modelled"

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from vaws_db.scenario.columns import columns_of
+from vaws_db.scenario.columns import columns_of, is_number
 from vaws_db.scenario.problems import Problems
 from vaws_db.scenario.rows import Row, row_type
 from vaws_db.scenario.table_reader import Layout, Record, Table, header_key, read_table
@@ -38,8 +38,12 @@ def _links(table: Table) -> dict[int, _Link]:
     links: dict[int, _Link] = {}
     for record in table.records:
         item = table.value(record, _ITEM)
-        unlinked = record.cells[_PARENT.name].lower() in ("", "independent")
-        parent = None if unlinked else table.value(record, _PARENT)
+        named = record.cells[_PARENT.name]
+        unlinked = named.lower() in ("", "independent")
+        parent = table.value(record, _PARENT) if is_number(named) else None
+        if not unlinked and not is_number(named):
+            message = "is neither the number of one ITEM nor Independent"
+            table.problems.error(table.file, record.line, f"column {_PARENT.name}", named, message)
         minimums = [_minimum(table, record, header) for header in _MINIMUMS]
         if item in links:
             message = f"is already the ITEM of line {links[item].line}"
