@@ -92,13 +92,19 @@ def _direction_table(check: Checker, table: str, owners: str) -> None:
     scenario, known = check.scenario, check.names(owners)
     if known is None or table in scenario.unread or not scenario[table]:
         return
-    listed, strangers = defaultdict(set), {}
+    listed, strangers, extreme = defaultdict(set), {}, []
     for row in scenario[table]:
         listed[row.name].add(row.wind_dir)
         if row.name is not None and row.name not in known:
             strangers[row.name] = row.line
         elif abs(getattr(row, "cpe", None) or 0) > 5:
-            check.problems.warn(file_of(table), row.line, f"column {row.wind_dir}", row.cpe, "is a Cpe beyond ±5")
+            extreme.append(row)
+    if extreme:
+        worst = max(extreme, key=lambda row: abs(row.cpe))
+        more = f" (the largest of {len(extreme)} in this file)" if len(extreme) > 1 else ""
+        check.problems.warn(
+            file_of(table), worst.line, f"column {worst.wind_dir}", worst.cpe, f"is a Cpe beyond ±5{more}"
+        )
     for name, line in strangers.items():
         message = f"is not in {file_of(owners)}, and is ignored"
         check.problems.unknown(file_of(table), line, "column name", name, message, known, "warning")

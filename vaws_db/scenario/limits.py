@@ -7,6 +7,7 @@ COVERAGES = 2_000
 SPEED_STEPS = 2_000
 MODELS = 1_000_000
 MODEL_STEPS = 100_000_000  # models × speed steps
+COMPONENT_ROWS = 500_000_000  # that --detail or --trace may store
 DEBRIS_SOURCES = 100_000
 DEBRIS_ITEMS = 10_000_000  # per house: source_items × sources
 NAME_LENGTH = 200

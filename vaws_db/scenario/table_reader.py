@@ -100,7 +100,7 @@ def _split(lines: list[str], delimiter: str, first: int) -> Iterator[Line]:
 
 
 def _fitness(lines: list[str], delimiter: str, layout: Layout) -> tuple[int, int, int]:
-    """How well a delimiter splits the file: columns recognised, rows with several cells, then cells that are numbers."""
+    """How well a delimiter splits the file: columns recognised, rows with several cells, then numeric cells."""
     try:
         rows = list(islice(_split(lines, delimiter, 1), HEADER_WITHIN))
     except csv.Error:

@@ -1,0 +1,7 @@
+"""Reports and charts."""
+
+from vaws_db.api.base import Verbs
+
+
+class Reporting(Verbs):
+    pass

@@ -1,0 +1,7 @@
+"""Deriving, comparing and sweeping retrofits."""
+
+from vaws_db.api.base import Verbs
+
+
+class Retrofits(Verbs):
+    pass

@@ -1,0 +1,75 @@
+"""Simulating a scenario."""
+
+from collections.abc import Mapping
+from contextlib import ExitStack, closing
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from vaws_db.api.base import PathText, Progress, Verbs
+from vaws_db.api.run_plan import DETAIL, count, plan_run, stored_plan
+from vaws_db.api.run_result import RunResult
+from vaws_db.errors import VawsError
+from vaws_db.files import reason, written_aside
+from vaws_db.store.versions import SCENARIO, find_version
+
+
+class Running(Verbs):
+    def run(
+        self,
+        ref: str,
+        *,
+        models: int | None = None,
+        seed: int | None = None,
+        overrides: Mapping[str, Any] | None = None,
+        samples: PathText | None = None,
+        detail: int = DETAIL,
+        trace: int = 0,
+        h5: PathText | None = None,
+        threads: int | None = None,
+        progress: Progress | None = None,
+    ) -> RunResult:
+        """Simulate the scenario `NAME` or `NAME@3`, and store the run.
+
+        `overrides` are settings by `section.key`, for this run only. `samples` is a results.h5 to take the houses from.
+        Component rows are stored for the first `detail` models, and loads and pressures for the first `trace`.
+        """
+        from vaws_db.api.recording import record_run
+        from vaws_db.engine.cohorts import available_threads, simulate
+        from vaws_db.engine.house_type import HouseType
+
+        threads = available_threads() if threads is None else min(count("--threads", threads, 1), 256)
+        if samples is not None:
+            from vaws_db.export.h5_samples import count_samples, read_samples
+
+            if models is None and not any(name.strip().lower() == "main.no_models" for name in overrides or {}):
+                models = count_samples(Path(samples))
+            detail = 2**31  # an export cannot draw these houses again, so all their values are kept
+        # Held as for writing, so that a file that cannot be written is found before the work is done.
+        with self._file.held() as sql:
+            version = find_version(sql, SCENARIO, ref)
+            plan = plan_run(sql, version, models=models, seed=seed, overrides=overrides, detail=detail, trace=trace)
+        run, house_type, given = plan.run, HouseType.from_scenario(plan.scenario), None
+        if samples is not None:
+            run.source, run.source_file = "samples", Path(samples).name
+            given = read_samples(Path(samples), house_type.names, run.n_models, plan.warnings)
+
+        with ExitStack() as stack:
+            aside = None if h5 is None else stack.enter_context(written_aside(self._output(h5)))
+            cohorts = stack.enter_context(closing(simulate(house_type, run.seed, run.n_models, given, threads)))
+            result = record_run(self._file, plan, house_type, cohorts, progress or Progress())
+            if aside:
+                result = replace(result, warnings=(*result.warnings, *self._write_h5(result.run_id, aside, threads)))
+        return result
+
+    def _write_h5(self, run_id: int, path: Path, threads: int) -> list[str]:
+        from vaws_db.api.h5_export import export_h5
+
+        with self._file.reading() as sql:
+            plan = stored_plan(sql, run_id)
+        try:
+            return export_h5(self._file, plan, path, threads)
+        except OSError as error:
+            raise VawsError(
+                f"run {run_id} is stored, but its HDF5 file could not be written: {reason(error)}"
+            ) from error

@@ -1,0 +1,7 @@
+"""Removing, compacting and verifying."""
+
+from vaws_db.api.base import Verbs
+
+
+class Upkeep(Verbs):
+    pass

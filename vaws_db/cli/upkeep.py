@@ -1,0 +1,1 @@
+"""Removing, compacting and verifying."""

@@ -1,0 +1,195 @@
+"""Windborne debris: the flight of each item, and what it strikes."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from vaws_db.engine.envelope import Envelope
+from vaws_db.engine.jit import entry_kernel, kernel, rare_kernel
+from vaws_db.engine.randomness import Draw, Key, beta, choice, log_sd, normal, subkey, uniform
+from vaws_db.engine.records import record, table
+from vaws_db.scenario.rows import Row
+from vaws_db.scenario.scenario import Scenario
+
+AIR_DENSITY = 1.2  # kg/m³
+FLIGHT_COEFFICIENTS = {"Compact": (0.011, 0.2060), "Rod": (0.2376, 0.0723), "Sheet": (0.3456, 0.072)}
+FOOTPRINT_TURNS = (90, 45, 0, -45, 90, 45, 0, -45)  # degrees, by wind direction
+
+# The draws of one item. Its own key picks its type.
+SOURCE, FLIGHT_TIME, LIGHTNESS, ALONG, ACROSS, STRUCK, MASS, SPEED_RATIO = range(8)
+
+# The flight depends on area and mass only through the lightness A/m, which is lognormal too. So one draw serves for
+# the many items that miss, and the mass is drawn, given the lightness, for the few that hit.
+_TYPE = record(
+    c1="f8",
+    c2="f8",
+    cdav="f8",
+    time_mu="f8",
+    time_sigma="f8",
+    lightness_mu="f8",
+    lightness_sigma="f8",
+    mass_mu="f8",
+    mass_slope="f8",
+    mass_sigma="f8",
+)
+FLIGHT = record(type="i8", source_x="f8", source_y="f8", x="f8", y="f8", impact="?")
+
+
+class DebrisField(NamedTuple):
+    sources: np.ndarray  # x, y in m
+    types: np.ndarray  # _TYPE
+    type_chances: np.ndarray  # a running sum
+    footprints: np.ndarray  # x, y by direction and vertex, with the first vertex repeated at the end
+    boundary_radius: float
+    reach: float  # m from the origin beyond which no landing is an impact
+
+
+def _flight_parameters(row: Row) -> tuple[float, ...]:
+    def logarithm(mean: float, sd: float) -> tuple[float, float]:
+        sigma = float(log_sd(mean, sd))
+        return math.log(mean or 1e-300) - sigma**2 / 2, sigma
+
+    mass_mu, mass_sigma = logarithm(row.mass_mean, row.mass_stddev)
+    area_mu, area_sigma = logarithm(row.frontal_area_mean, row.frontal_area_stddev)
+    sigma = math.hypot(mass_sigma, area_sigma)
+    mass = (mass_mu, -(mass_sigma**2) / (sigma or 1), mass_sigma * area_sigma / (sigma or 1))
+    time = logarithm(row.flight_time_mean, row.flight_time_stddev)
+    return *FLIGHT_COEFFICIENTS[row.debris_type], row.cdav, *time, area_mu - mass_mu, sigma, *mass
+
+
+def turned_footprint(points: np.ndarray, degrees: float) -> np.ndarray:
+    """Turned anticlockwise about the centre of its bounding box."""
+    centre = (points.min(axis=0) + points.max(axis=0)) / 2
+    cos, sin = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
+    x, y = (points - centre).T
+    return centre + np.column_stack([x * cos - y * sin, x * sin + y * cos])
+
+
+def debris_field(scenario: Scenario) -> DebrisField:
+    settings = scenario.settings
+    if not settings["options.debris"]:
+        return DebrisField(np.zeros((0, 2)), table(_TYPE, []), np.zeros(0), np.zeros((8, 0, 2)), 0.0, 0.0)
+    types = [row for row in scenario["debris"] if row.region_name == settings["debris.region_name"]]
+    points = np.array([(row.x, row.y) for row in [*scenario["footprint"], scenario["footprint"][0]]])
+    footprints = np.array([turned_footprint(points, degrees) for degrees in FOOTPRINT_TURNS])
+    radius = settings["debris.boundary_radius"]
+    return DebrisField(
+        np.array(settings.debris_sources(), float).reshape(-1, 2),
+        table(_TYPE, map(_flight_parameters, types)),
+        np.cumsum([row.ratio for row in types]),
+        footprints,
+        radius,
+        max(radius, float(np.linalg.norm(footprints, axis=2).max())),
+    )
+
+
+@kernel
+def item_type(field: DebrisField, item: Key) -> int:
+    point = uniform(item) * field.type_chances[2]
+    return int(point >= field.type_chances[0]) + int(point >= field.type_chances[1])
+
+
+@kernel
+def item_source(field: DebrisField, item: Key) -> tuple[float, float]:
+    source = np.uint64(uniform(subkey(item, SOURCE)) * len(field.sources))
+    return field.sources[source, 0], field.sources[source, 1]
+
+
+@kernel
+def lightness(kind: Any, item: Key) -> float:
+    """Frontal area over mass, m²/kg."""
+    return math.exp(kind.lightness_mu + kind.lightness_sigma * normal(subkey(item, LIGHTNESS)))
+
+
+@kernel
+def flight_distance(kind: Any, item: Key, speed: float) -> float:
+    """V²/(K·g)·(c₁τ + c₂τ²), multiplied out: g cancels."""
+    run = speed * math.exp(kind.time_mu + kind.time_sigma * normal(subkey(item, FLIGHT_TIME)))
+    return run * (kind.c1 + kind.c2 * AIR_DENSITY / 2 * lightness(kind, item) * run)
+
+
+@kernel
+def landing_x(item: Key, source_x: float, distance: float) -> float:
+    return source_x - distance + distance / 3 * normal(subkey(item, ALONG))
+
+
+@kernel
+def landing_y(item: Key, source_y: float, distance: float) -> float:
+    return source_y + distance / 12 * normal(subkey(item, ACROSS))
+
+
+@kernel
+def impacts(footprint: np.ndarray, radius: float, source_x: float, source_y: float, x: float, y: float) -> bool:
+    """Whether the item lands in the footprint, or passes over it and lands within `radius`."""
+    lands_inside = starts_inside = crosses = False
+    for i in range(len(footprint) - 1):
+        x1, y1, x2, y2 = footprint[i, 0], footprint[i, 1], footprint[i + 1, 0], footprint[i + 1, 1]
+        landing_left = (x2 - x1) * (y - y1) > (y2 - y1) * (x - x1)
+        source_left = (x2 - x1) * (source_y - y1) > (y2 - y1) * (source_x - x1)
+        lands_inside ^= ((y1 > y) != (y2 > y)) & (landing_left == (y2 > y1))
+        starts_inside ^= ((y1 > source_y) != (y2 > source_y)) & (source_left == (y2 > y1))
+        first_left = (x - source_x) * (y1 - source_y) > (y - source_y) * (x1 - source_x)
+        second_left = (x - source_x) * (y2 - source_y) > (y - source_y) * (x2 - source_x)
+        crosses |= (landing_left != source_left) & (first_left != second_left)
+    return lands_inside or ((crosses or starts_inside) and x * x + y * y <= radius * radius)
+
+
+@rare_kernel
+def momentum(kind: Any, item: Key, speed: float, distance: float) -> float:
+    """kg·m/s."""
+    mean = 1 - math.exp(-math.sqrt(AIR_DENSITY * kind.cdav * lightness(kind, item) * distance))
+    if mean == 0:
+        return 0.0
+    dispersion = max(1 / mean, 1 / (1 - mean)) + 3
+    a, b = (3.996, 0.004) if mean == 1 else (mean * dispersion, (1 - mean) * dispersion)
+    scatter = kind.mass_slope * normal(subkey(item, LIGHTNESS)) + kind.mass_sigma * normal(subkey(item, MASS))
+    return math.exp(kind.mass_mu + scatter) * speed * beta(subkey(item, SPEED_RATIO), a, b)
+
+
+@kernel
+def fly_debris(
+    field: DebrisField,
+    walls: Envelope,
+    site: Any,
+    coverages: np.ndarray,
+    open_areas: np.ndarray,
+    k: int,
+    speed: float,
+    step: Any,
+) -> bool:
+    """Fly the items of step k, count their impacts, and say whether any opened the house further."""
+    items = subkey(subkey(site.key, Draw.DEBRIS_ITEM.value), k)
+    footprint, windward_areas = field.footprints[site.wind_dir_index], walls.windward_areas[site.wind_dir_index]
+    breached, step.no_debris_impacts = False, 0
+    for number in range(step.no_debris_items):
+        item = subkey(items, number)
+        kind, (source_x, source_y) = field.types[item_type(field, item)], item_source(field, item)
+        distance = flight_distance(kind, item, speed)
+        x = landing_x(item, source_x, distance)
+        if abs(x) > field.reach:
+            continue
+        y = landing_y(item, source_y, distance)
+        if abs(y) > field.reach or not impacts(footprint, field.boundary_radius, source_x, source_y, x, y):
+            continue
+        step.no_debris_impacts += 1
+        if len(coverages) == 0 or windward_areas[len(coverages) - 1] == 0:
+            continue
+        struck = choice(subkey(item, STRUCK), windward_areas)
+        area = walls.coverages[struck].area
+        if open_areas[struck] < area and momentum(kind, item, speed, distance) > coverages[struck].momentum_capacity:
+            open_areas[struck] = area if walls.coverages[struck].opens_fully else min(open_areas[struck] + 1, area)
+            breached = True
+    return breached
+
+
+@entry_kernel
+def sample_flights(field: DebrisField, direction: int, speed: float, flights: np.ndarray) -> None:
+    """Fill an array of FLIGHT with items like those of a run, for a picture. Every speed flies the same items."""
+    for number in range(len(flights)):
+        item, flight = subkey(subkey(0, Draw.DEBRIS_ITEM.value), number), flights[number]
+        flight.type = item_type(field, item)
+        flight.source_x, flight.source_y = source_x, source_y = item_source(field, item)
+        distance = flight_distance(field.types[flight.type], item, speed)
+        flight.x, flight.y = x, y = landing_x(item, source_x, distance), landing_y(item, source_y, distance)
+        flight.impact = impacts(field.footprints[direction], field.boundary_radius, source_x, source_y, x, y)

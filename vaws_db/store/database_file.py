@@ -1,0 +1,149 @@
+"""The database file. It is held only for as long as one read or one transaction takes."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import threading
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+import duckdb
+
+from vaws_db.errors import VawsError
+from vaws_db.files import reason, remove, remove_abandoned, scratch_path, written_aside
+from vaws_db.store import migrations
+from vaws_db.store.locking import OFFLINE, connect
+
+if TYPE_CHECKING:
+    from sqlmodel import Session
+
+# File locks do not keep the threads of one process apart.
+_THREAD_LOCKS: dict[Path, threading.RLock] = {}
+
+
+class Transaction(NamedTuple):
+    """One transaction, by two doors: `session` for catalogue rows and `sql` for everything in bulk."""
+
+    session: Session
+    sql: duckdb.DuckDBPyConnection
+
+
+class DatabaseFile:
+    """Do not nest `reading` and `writing`: DuckDB gives a process one kind of connection to a file at a time."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = Path(os.path.realpath(path))
+        self._lock = _THREAD_LOCKS.setdefault(self.path, threading.RLock())
+
+    @contextmanager
+    def reading(self) -> Iterator[duckdb.DuckDBPyConnection]:
+        """A connection that can change nothing, and reach no other file."""
+        with self._lock, self._explained("read"):
+            with self._open(read_only=True) as connection:
+                if not self._pending(connection):
+                    yield connection
+                    return
+            with self.held():
+                pass
+            with self._open(read_only=True) as connection:
+                yield connection
+
+    @contextmanager
+    def held(self) -> Iterator[duckdb.DuckDBPyConnection]:
+        """The file to ourselves, in the current format, with no transaction begun."""
+        with self._lock, self._explained("write to"):
+            with self._open(read_only=True) as probe:  # opening to write could change a file that is not ours
+                outdated = bool(self._pending(probe))
+                if outdated:
+                    self._back_up(max(migrations.applied(probe, self.path)))
+            remove_abandoned(self.path.parent)
+            with self._open(read_only=False) as connection:
+                if pending := self._pending(connection):
+                    migrations.migrate(connection, pending)
+                yield connection
+
+    @contextmanager
+    def writing(self, create: bool = False) -> Iterator[Transaction]:
+        """A transaction that commits if the block succeeds."""
+        from duckdb_sqlalchemy import ConnectionWrapper
+        from sqlalchemy import NullPool
+        from sqlalchemy.exc import DBAPIError
+        from sqlmodel import Session, create_engine
+
+        if create and not self.path.exists():
+            self.create(migrations.known())
+        with self.held() as connection:
+            engine = create_engine("duckdb://", creator=lambda: ConnectionWrapper(connection), poolclass=NullPool)
+            try:
+                with Session(engine, expire_on_commit=False) as session:
+                    session.connection()  # begins the transaction
+                    yield Transaction(session, connection)
+                    session.commit()
+            except DBAPIError as error:
+                raise error.orig or error from None
+
+    def create(self, formats: dict[int, Path]) -> None:
+        """Build the file aside, so that nobody ever finds it half made."""
+        if not self.path.parent.is_dir():
+            raise VawsError(f"cannot create {self.path}: there is no folder {self.path.parent}")
+        aside = scratch_path(self.path.parent)
+        try:
+            with self._explained("create"):
+                with closing(duckdb.connect(f"duckdb:{aside}", config=dict(OFFLINE))) as connection:
+                    migrations.migrate(connection, formats)
+                    connection.execute("CHECKPOINT")
+                try:
+                    os.link(aside, self.path)  # unlike a rename, it cannot replace what another process just made
+                except OSError:
+                    if not self.path.exists():  # a file system without links
+                        os.rename(aside, self.path)
+        finally:
+            remove(aside)
+            remove(aside.with_name(f"{aside.name}.wal"))
+
+    def _open(self, read_only: bool) -> closing[duckdb.DuckDBPyConnection]:
+        if not self.path.exists():
+            raise VawsError(f"there is no database at {self.path}: import a scenario first, or give --db")
+        if not self.path.is_file():
+            raise VawsError(f"{self.path} is not a vawsdb database: it is not an ordinary file")
+        connection = connect(self.path, read_only)
+        connection.execute("SET enable_progress_bar = false")  # it would print into the results
+        if read_only:
+            connection.execute("SET enable_external_access = false; SET lock_configuration = true")
+        return closing(connection)
+
+    def _pending(self, connection: duckdb.DuckDBPyConnection) -> dict[int, Path]:
+        applied = migrations.applied(connection, self.path)
+        return {number: file for number, file in migrations.known().items() if number not in applied}
+
+    def _back_up(self, old_format: int) -> None:
+        """Copy the file while a reader keeps writers out."""
+        backup = self.path.with_name(f"{self.path.name}.format{old_format}.backup")
+        copies = 1
+        while backup.exists():
+            copies += 1
+            backup = self.path.with_name(f"{self.path.name}.format{old_format}.backup{copies}")
+        for suffix in (".wal", ""):
+            if (source := Path(f"{self.path}{suffix}")).exists():
+                with written_aside(f"{backup}{suffix}") as aside:
+                    shutil.copyfile(source, aside)
+
+    @contextmanager
+    def _explained(self, verb: str) -> Iterator[None]:
+        try:
+            yield
+        except duckdb.InterruptException as error:
+            raise KeyboardInterrupt from error
+        except duckdb.Error as error:
+            if "not a valid DuckDB database" in str(error):
+                raise VawsError(f"{self.path} is not a vawsdb database, and was left untouched") from error
+            raise VawsError(f"cannot {verb} {self.path}: {error}") from error
+        except OSError as error:
+            raise VawsError(f"cannot {verb} {self.path}: {reason(error)}") from error
+        except RuntimeError as error:
+            if "Query interrupted" in str(error):  # how DuckDB passes on Ctrl-C
+                raise KeyboardInterrupt from error
+            raise

@@ -1,0 +1,66 @@
+"""The rows of a run that is not yet stored. Past a size they wait in Parquet files beside the database."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Self
+
+import pyarrow as pa
+from duckdb import DuckDBPyConnection
+
+from vaws_db.errors import VawsError
+from vaws_db.files import reason, remove, scratch_path
+from vaws_db.store.bulk import arrow_table, insert
+
+MEMORY_BYTES = 300_000_000
+
+
+class Spool:
+    def __init__(self, database: Path) -> None:
+        self.row_counts: Counter[str] = Counter()
+        self._folder = scratch_path(database.parent, "spool")
+        self._held: dict[str, list[pa.Table]] = defaultdict(list)
+        self._files: dict[str, list[str]] = defaultdict(list)
+        self._held_bytes = 0
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._held.clear()
+        remove(self._folder)
+
+    def add(self, table: str, columns: Mapping[str, Any]) -> None:
+        """Rows for a result table, without their run_id. A column must have the same type in every call."""
+        rows = arrow_table(columns)
+        if rows.num_rows:
+            self.row_counts[table] += rows.num_rows
+            self._held[table].append(rows)
+            self._held_bytes += rows.nbytes
+        if self._files or self._held_bytes > MEMORY_BYTES:
+            self._spill()
+
+    def _spill(self) -> None:
+        import pyarrow.parquet  # only large runs pay for the import
+
+        try:
+            self._folder.mkdir(exist_ok=True)
+            while self._held:
+                table, parts = self._held.popitem()
+                file = str(self._folder / f"{table}-{len(self._files[table]):06d}.parquet")
+                options = {"use_dictionary": False, "write_statistics": False, "row_group_size": 122_880}
+                pyarrow.parquet.write_table(pa.concat_tables(parts), file, compression="lz4", **options)
+                self._files[table].append(file)
+        except OSError as error:
+            raise VawsError(f"cannot write the results beside the database: {reason(error)}") from error
+
+    def insert_into(self, sql: DuckDBPyConnection, run_id: int) -> None:
+        for table, files in self._files.items():
+            # DuckDB reads a path as a pattern, so brackets in a folder's name are quoted.
+            patterns = ["".join(f"[{c}]" if c in "[*?" else c for c in file) for file in files]
+            source = "read_parquet(?, hive_partitioning = false)"
+            sql.execute(
+                f"INSERT INTO vaws_store.{table} BY NAME SELECT {run_id:d} AS run_id, * FROM {source}", [patterns]
+            )
+        for table, parts in self._held.items():
+            insert(sql, table, "run_id", run_id, pa.concat_tables(parts))

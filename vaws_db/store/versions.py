@@ -1,0 +1,129 @@
+"""Storing, finding and reading the immutable versions of scenarios and other named inputs."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from duckdb import DuckDBPyConnection
+
+from vaws_db.errors import VawsError, suggestion
+from vaws_db.scenario.columns import BadValue, Column, columns_of, is_number
+from vaws_db.scenario.rows import Row, content_hash, in_order, row_type
+from vaws_db.scenario.scenario import Scenario
+from vaws_db.scenario.settings import Settings
+from vaws_db.scenario.tables import TABLES, InputTable
+from vaws_db.store.bulk import arrow_table, insert
+from vaws_db.store.catalogue import Version, records, scalar
+from vaws_db.store.database_file import Transaction
+
+_VERSIONED = re.compile(r"(.*)@([0-9]{1,9})", re.DOTALL)
+
+
+class Kind(NamedTuple):
+    """A kind of thing that has versions, with its tables, parents first."""
+
+    name: str
+    tables: Mapping[str, type[InputTable]]
+
+
+SCENARIO = Kind("scenario", TABLES)
+
+
+class Content(NamedTuple):
+    """What a version holds: settings as text by `section.key`, and tables whose rows are in order."""
+
+    settings: Mapping[str, str]
+    tables: Mapping[str, Sequence[Row]]
+
+
+def checked_name(name: str) -> str:
+    """A name that no reference to a run or a version can be mistaken for."""
+    try:
+        name = Column("name", str).parse(name.strip())
+    except BadValue as error:
+        raise VawsError(f"the name {name[:80]!r} {error}") from None
+    if is_number(name) or name.isdigit():
+        raise VawsError(f"the name '{name}' is a bare number, which means a run: choose another")
+    if _VERSIONED.fullmatch(name):
+        raise VawsError(f"the name '{name}' ends like a version (NAME@3): choose another")
+    return name
+
+
+def versions_of(sql: DuckDBPyConnection, kind: Kind, name: str) -> list[Version]:
+    return records(sql, Version, "kind = ? AND name = ?", [kind.name, name])
+
+
+def find_version(sql: DuckDBPyConnection, kind: Kind, ref: str) -> Version:
+    """The version that `NAME` (its newest) or `NAME@3` means."""
+    numbered = _VERSIONED.fullmatch(ref)
+    name = numbered[1] if numbered else ref
+    versions = versions_of(sql, kind, name)
+    if not versions:
+        names = {version.name for version in records(sql, Version, "kind = ?", [kind.name])}
+        raise VawsError(f"there is no {kind.name} '{name}'{suggestion(name, names) or ': import it first'}")
+    if numbered is None:
+        return versions[-1]
+    for version in versions:
+        if version.version == int(numbered[2]):
+            return version
+    stored = ", ".join(str(version.version) for version in versions)
+    raise VawsError(f"{kind.name} '{name}' has no version {numbered[2]}; it has {stored}")
+
+
+def store_version(
+    transaction: Transaction, kind: Kind, new: Version, content: Content, warnings: Sequence[str]
+) -> tuple[Version, bool]:
+    """Number and store `new`, unless the newest version of its name is the same. Also says whether it was stored."""
+    sql = transaction.sql
+    new.content_hash = content_hash(*content)
+    for newest in versions_of(sql, kind, new.name)[-1:]:
+        facts = ("content_hash", "parent_scenario", "parent_version", "retrofit_cost")
+        if all(getattr(newest, fact) == getattr(new, fact) for fact in facts):
+            return newest, False
+    new.version_id = scalar(sql, "SELECT coalesce(max(version_id), 0) + 1 FROM vaws_store.versions")
+    numbered = "SELECT coalesce(max(version), 0) + 1 FROM vaws_store.versions WHERE kind = ? AND name = ?"
+    new.version = scalar(sql, numbered, [kind.name, new.name])
+    transaction.session.add(new)
+    transaction.session.flush()
+
+    places = [name.split(".", 1) for name in content.settings]
+    tables = {
+        "version_warnings": {"position": range(len(warnings)), "warning": warnings},
+        "settings": {
+            "section": [section for section, _ in places],
+            "key": [key for _, key in places],
+            "value": list(content.settings.values()),
+        },
+    }
+    for name, table in kind.tables.items():
+        if rows := content.tables.get(name):
+            tables[name] = dict(zip(columns_of(table), zip(*rows, strict=True), strict=False))  # without `line`
+    for name, columns in tables.items():
+        insert(sql, name, "version_id", new.version_id, arrow_table(columns))
+    return new, True
+
+
+def read_content(sql: DuckDBPyConnection, kind: Kind, version: Version) -> Content:
+    """Refuses rows that were changed behind our back."""
+    owned = f"WHERE version_id = {version.version_id:d}"
+    settings = dict(sql.execute(f"SELECT section || '.' || key, value FROM vaws_store.settings {owned}").fetchall())
+    tables = {}
+    for name, table in kind.tables.items():
+        columns = ", ".join(f'"{column}"' for column in columns_of(table))
+        rows = sql.execute(f"SELECT {columns}, 0 FROM vaws_store.{name} {owned}").fetchall()
+        tables[name] = in_order(table, map(row_type(table)._make, rows))
+    if content_hash(settings, tables) != version.content_hash:
+        raise VawsError(f"the stored inputs of {version.ref} do not match their hash: another program changed them")
+    return Content(settings, tables)
+
+
+def read_scenario(sql: DuckDBPyConnection, version: Version) -> Scenario:
+    settings, tables = read_content(sql, SCENARIO, version)
+    return Scenario(Settings.from_texts(settings), {name: list(rows) for name, rows in tables.items()})
+
+
+def version_warnings(sql: DuckDBPyConnection, version: Version) -> list[str]:
+    query = (
+        f"SELECT warning FROM vaws_store.version_warnings WHERE version_id = {version.version_id:d} ORDER BY position"
+    )
+    return [warning for (warning,) in sql.execute(query).fetchall()]
