@@ -19,7 +19,7 @@ def run_of(db, files):
 
     def run(parts, links=None, **parameters):
         inventory, tree = files(parts, links)
-        db.slf_import(inventory, "storey", tree=tree)
+        db.slf_import(inventory, name="storey", tree=tree)
         return db.slf_run("storey", **{"correlated": links is not None, "store": False} | parameters)
 
     return run

@@ -1,7 +1,7 @@
 """An inventory: a storey's components, their damage states and how they depend on each other."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from math import fsum
 
@@ -14,10 +14,10 @@ _USUAL_ORDER = ("PSD-S", "PSD-NS", "PSD", "PFA-S", "PFA-NS", "PFA")
 class Inventory:
     """Checked rows of each of `tables.TABLES`, in the order of their keys."""
 
-    tables: dict[str, list[Row]]
+    tables: Mapping[str, Sequence[Row]]
 
     @property
-    def components(self) -> list[Row]:
+    def components(self) -> Sequence[Row]:
         return self.tables["slf_components"]
 
     @property
@@ -51,7 +51,7 @@ def by_item(rows: Iterable[Row]) -> dict[int, list[Row]]:
     return dict(found)
 
 
-def performance_groups(components: list[Row]) -> dict[str, list[Row]]:
+def performance_groups(components: Sequence[Row]) -> dict[str, list[Row]]:
     """The members of each group: the user's groups if every component has one, else by demand and class."""
     groups = defaultdict(list)
     numbered = all(row.performance_group is not None for row in components)

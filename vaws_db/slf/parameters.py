@@ -34,7 +34,7 @@ _RULES = {
         Column("correlated", bool),
         Column("realisations", int, ge=1, le=limits.REALISATIONS),
         Column("seed", int, ge=0, lt=2**63),
-        Column("edp", str, default=None, choices=("PSD", "IDR", "PFA")),
+        Column("edp_type", str, default=None, choices=("PSD", "IDR", "PFA")),
         Column("step", float, default=None, ge=1e-5),
         Column("maximum", float, default=None, gt=0),
         Column("fragility", str, choices=("median", "mean_cov")),
@@ -55,8 +55,8 @@ def _checked(column: Column, value: Any) -> Any:
 
 
 class Grid(NamedTuple):
-    step: float  # in the demand's `unit`, as is the maximum
-    maximum: float
+    step: float  # in the demand's `unit`
+    maximum: float  # the last point, in that unit
     edp: np.ndarray  # a drift ratio, or g
 
 
@@ -65,7 +65,7 @@ class Parameters:
     correlated: bool = False
     realisations: int = 1000
     seed: int = 0
-    edp: str | None = None
+    edp_type: str | None = None
     step: float | None = None
     maximum: float | None = None
     fragility: str = "median"
@@ -75,12 +75,14 @@ class Parameters:
     quantiles: tuple[float, ...] = (0.16, 0.5, 0.84)
 
     @classmethod
-    def checked(cls, quantiles: Iterable[float] = quantiles, **given: Any) -> "Parameters":
+    def checked(cls, quantiles: Iterable[float] | None = None, **given: Any) -> "Parameters":
         """Raises VawsError for a value that is out of range."""
         values = {name: _checked(_RULES[name], value) for name, value in given.items()}
-        if values.get("edp") == "IDR":
-            values["edp"] = "PSD"
-        levels = tuple(sorted({_checked(_QUANTILE, level) for level in quantiles}))
+        if values.get("edp_type") == "IDR":
+            values["edp_type"] = "PSD"
+        levels = tuple(
+            sorted({_checked(_QUANTILE, level) for level in (cls.quantiles if quantiles is None else quantiles)})
+        )
         if len(levels) > limits.QUANTILES:
             raise VawsError(f"{len(levels)} quantiles are more than the limit of {limits.QUANTILES}")
         return cls(**values, quantiles=levels)
@@ -96,7 +98,7 @@ class Parameters:
         if points > limits.GRID_POINTS:
             raise VawsError(f"{span} gives {points:,} points, more than the limit of {limits.GRID_POINTS:,}")
         edp = [float(round(i * exact_step / demand.per_stored, 9)) for i in range(points)]
-        return Grid(step, maximum, np.array(edp))
+        return Grid(step, float((points - 1) * exact_step), np.array(edp))
 
 
 def statistic_name(quantile: float) -> str:

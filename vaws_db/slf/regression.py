@@ -8,6 +8,10 @@ from scipy.optimize import least_squares
 from scipy.special import expit
 
 COEFFICIENTS = {"weibull": ("alpha", "beta", "gamma"), "papadopoulos": ("a", "b", "c", "d", "e", "m")}
+EQUATIONS = {
+    "weibull": "alpha * (1 - exp(-(x / beta)^gamma))",
+    "papadopoulos": "m * (e * x^a / (b^a + x^a) + (1 - e) * x^c / (d^c + x^c))",
+}
 
 _EVALUATIONS = 1000
 

@@ -1,7 +1,7 @@
 """From an inventory to each group's simulated and fitted curves."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from vaws_db.slf import limits
 from vaws_db.slf.inventory import Inventory, performance_groups
 from vaws_db.slf.parameters import DEMANDS, Grid, Parameters, statistic_name
 from vaws_db.slf.regression import COEFFICIENTS, fit_curve
+from vaws_db.slf.results import StoreyLossRun
 from vaws_db.slf.sampling import Statistics, group_losses
 
 _FIT_NUMBERS = [*COEFFICIENTS["weibull"], *COEFFICIENTS["papadopoulos"], "error_max", "error_cum"]
@@ -20,24 +21,13 @@ _POOR_FIT = 10  # error_max, %
 _STILL_RISING = 0.05  # of the curve's top, over the last quarter of the grid
 
 
-@dataclass(frozen=True)
-class Losses:
-    """The frames have the columns of the views `slf_groups`, `slf_curves` and `slf_fits`, less the run's own."""
-
-    parameters: Parameters  # with the replacement cost that was used
-    groups: pd.DataFrame
-    curves: pd.DataFrame
-    fits: pd.DataFrame
-    warnings: list[str]
-
-
 def _chosen_groups(inventory: Inventory, parameters: Parameters) -> dict[str, list[Row]]:
     if parameters.correlated and not inventory.has_tree:
         raise VawsError("a correlated run needs a tree, and this inventory has none: import it again with --tree")
     groups = performance_groups(inventory.components)
-    chosen = {name: rows for name, rows in groups.items() if parameters.edp in (None, rows[0].edp_type)}
+    chosen = {name: rows for name, rows in groups.items() if parameters.edp_type in (None, rows[0].edp_type)}
     if not chosen:
-        raise VawsError(f"the inventory has no {parameters.edp} components")
+        raise VawsError(f"the inventory has no {parameters.edp_type} components")
     return chosen
 
 
@@ -97,7 +87,7 @@ def _group_warnings(name: str, found: Statistics, fits: list[dict[str, Any]]) ->
 
 def simulate(
     inventory: Inventory, parameters: Parameters, progress: Callable[[int, int], None] | None = None
-) -> Losses:
+) -> StoreyLossRun:
     """`progress` is told the draws made so far, and their total."""
     groups, cost = _chosen_groups(inventory, parameters), _replacement_cost(inventory, parameters)
     edp_of = {name: rows[0].edp_type for name, rows in groups.items()}
@@ -129,10 +119,11 @@ def simulate(
         curves += group_curves
         fits += group_fits
         warnings += _group_warnings(name, found[name], group_fits)
-    return Losses(
+    return StoreyLossRun(
         replace(parameters, replacement_cost=cost),
         pd.DataFrame(described, columns=["group_name", "edp_type", "items", "step", "maximum", "unit"]),
         pd.concat(curves, ignore_index=True),
         pd.DataFrame(fits),
-        warnings,
+        tuple(warnings),
+        inventory.content_hash(),
     )
