@@ -1,0 +1,61 @@
+"""How every chart looks.
+
+A user's name may be a value in the data, an entry in a scale's domain, or a chart's title. It must never be a field's
+name, a `sort` list, or the title of an axis, legend or tooltip: Vega-Lite builds expressions from those.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import altair as alt
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart, without their pale yellow.
+BLUE, VERMILLION, GREEN, ORANGE, PINK, SKY = "#0072b2", "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#56b4e9"
+INK, GREY, PALE = "#1f2933", "#5f6b76", "#e3e6e9"
+PALETTE = (BLUE, VERMILLION, GREEN, ORANGE, PINK, SKY, INK)
+
+HALF = {"width": 390, "height": 240}  # two of these go side by side on the page
+WIDE = {"width": 870, "height": 320}
+
+_TEXT = {"labelFontSize": 12, "titleFontSize": 12, "labelColor": GREY, "titleColor": INK, "titleFontWeight": "normal"}
+CONFIG: dict[str, Any] = {
+    "font": "Liberation Sans, Arial, Helvetica, sans-serif",
+    "background": "white",
+    "view": {"stroke": None},
+    "axis": {**_TEXT, "gridColor": "#eceef0", "domainColor": "#aab2ba", "tickColor": "#aab2ba", "titlePadding": 8},
+    "axisQuantitative": {"tickCount": 7},
+    "legend": {**_TEXT, "labelColor": INK, "orient": "bottom", "labelLimit": 400, "titleLimit": 400, "offset": 12},
+    "title": {"anchor": "start", "color": INK, "fontSize": 13, "subtitleColor": GREY, "subtitleFontSize": 11},
+    "line": {"strokeWidth": 2},
+    "text": {"color": INK, "fontSize": 11},
+    "range": {"category": list(PALETTE)},
+}
+
+
+def source(name: str) -> alt.Chart:
+    """A chart of the frame that its Figure holds under `name`."""
+    return alt.Chart(alt.NamedData(name))
+
+
+def speed_axis(field: str = "wind_speed") -> alt.X:
+    return alt.X(f"{field}:Q", title="Gust speed at 10 m (m/s)", scale=alt.Scale(zero=False, nice=False))
+
+
+def series(field: str, names: Sequence[str], columns: int = 3, **legend: Any) -> alt.Color:
+    """A colour for each name, and a legend in their order."""
+    colours: dict[str, Any] = {"range": list(PALETTE[: len(names)])}
+    if len(names) > len(PALETTE):
+        colours = {"scheme": "viridis"}
+    return alt.Color(
+        f"{field}:{'N' if 'range' in colours else 'O'}",
+        scale=alt.Scale(domain=list(names), **colours),
+        legend=alt.Legend(**{"title": None, "columns": columns, "symbolOpacity": 1, **legend}),
+    )
+
+
+def tips(**fields: tuple[str, str | None]) -> list[alt.Tooltip]:
+    """Tooltips, each given as field=(title, number format). Without a format the field is text."""
+    return [
+        alt.Tooltip(f"{field}:Q", title=title, format=style) if style else alt.Tooltip(f"{field}:N", title=title)
+        for field, (title, style) in fields.items()
+    ]
