@@ -11,7 +11,7 @@ SHEETING, BATTENS = "Loss of roof sheeting", "Loss of battens"
 def add_failures(house, group, *failures):
     """Add a connection for each (speed at which it fails or None, costing area)."""
     for row, (speed, area) in enumerate(failures, start=1):
-        strength = qz(speed - 1) if speed else 99.0
+        strength = qz(speed - 5) if speed else 99.0  # low enough to fail under Kc = 0.9 too
         house.add_connection(f"{group}{row}", f"A{row}", {"A1": 1}, group=group, strength=strength, costing_area=area)
     return house
 

@@ -149,7 +149,8 @@ def test_each_mean_comes_from_the_column_of_the_wind_direction(simulate):
 
 class TestConstructionLevels:
     @pytest.fixture(scope="class")
-    def built(self, simulate):
+    @classmethod
+    def built(cls, simulate):
         house = House().speeds(40, 50, 10)
         house.add_connection("scattered", "B1", {"A1": 1}, strength=4.0, dead_load=0.5, cv=0.3)
         house.settings["construction_levels"] = {
@@ -179,7 +180,8 @@ class TestConstructionLevels:
 
 class TestDifferentialShielding:
     @pytest.fixture(scope="class")
-    def shielded(self, simulate):
+    @classmethod
+    def shielded(cls, simulate):
         house = House().set({"main.wind_direction": "W", "main.regional_shielding_factor": 0.85})
         house.add_zone("edge", edge=[0, 0, 1, 0, 0, 0, 0, 0]).add_zone("inner", edge=[1, 1, 0, 1, 1, 1, 1, 1])
         return simulate(house)

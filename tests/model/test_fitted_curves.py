@@ -103,7 +103,7 @@ def test_a_state_that_is_never_reached_is_stored_as_not_fitted(simulate):
     stored = fits(simulate(house, models=100))
     assert (stored.loc["complete"].failure.str.len() > 0).all()
     assert stored.loc["complete"][["param1", "param2"]].isna().all(axis=None)
-    assert stored.drop("complete").failure.isna().all()
+    assert stored.drop("complete", level=0).failure.isna().all()
 
 
 def test_a_run_without_damage_succeeds_with_nothing_fitted(simulate):
