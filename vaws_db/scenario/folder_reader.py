@@ -1,5 +1,6 @@
 """Reading a VAWS scenario folder."""
 
+from itertools import chain
 from pathlib import Path
 
 from vaws_db.errors import VawsError
@@ -35,6 +36,22 @@ def find_settings_file(path: Path) -> Path:
     if not found:
         raise VawsError(f"{path} is not a scenario folder: it has no .cfg file")
     raise VawsError(f"{path} has several .cfg files ({', '.join(file.name for file in found)}): give the path of one")
+
+
+def input_files(folder: Path) -> list[Path]:
+    """Every file that an import of `folder` would read, the settings first."""
+
+    def inside(parents: list[Path], *names: str) -> list[Path]:
+        paths = (path for parent in parents if parent.is_dir() for path in sorted(parent.iterdir()))
+        return [path for path in paths if folded(path.name) in names]
+
+    settings = _visible(folder, ".cfg")
+    if len(settings) > 1:
+        settings = [file for file in settings if folded(file.stem) == folded(folder.resolve().name)]
+    inputs = inside([folder], "input")
+    house = inside(inside(inputs, "house"), *(file_of(name) for name in READERS if name != "debris"))
+    profiles = [_visible(path, ".csv") for path in inside(inputs, "gust_envelope_profiles") if path.is_dir()]
+    return [*settings, *house, *inside(inside(inputs, "debris"), "debris.csv"), *chain(*profiles)]
 
 
 def _read_profiles(scenario: Scenario, folder: Path | None, problems: Problems) -> None:

@@ -15,7 +15,7 @@ from vaws_db.scenario.tables import DIRECTIONS, TABLES
 Lines = list[Sequence[Any]]
 
 
-def _csv(lines: Lines) -> str:
+def csv_text(lines: Lines) -> str:
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows([spelled(cell) for cell in line] for line in lines)
     return text.getvalue()
@@ -74,13 +74,13 @@ def _debris(rows: list[Row]) -> Lines:
 
 def folder_files(scenario: Scenario, name: str) -> dict[str, str]:
     """The text of each file of the folder `name`, by its path inside it."""
-    files = {f"input/house/{table}.csv": _csv(lines) for table, lines in _house_files(scenario).items()}
+    files = {f"input/house/{table}.csv": csv_text(lines) for table, lines in _house_files(scenario).items()}
     if scenario["debris"]:
-        files["input/debris/debris.csv"] = _csv(_debris(scenario["debris"]))
+        files["input/debris/debris.csv"] = csv_text(_debris(scenario["debris"]))
     profiles: dict[str, dict[float, list[float]]] = defaultdict(lambda: defaultdict(list))
     for row in scenario["gust_envelope_profiles"]:
         profiles[row.file_name][row.height].append(row.multiplier)
     for file, heights in profiles.items():
         lines: Lines = [("# height then one multiplier per profile",), *((h, *m) for h, m in heights.items())]
-        files[f"input/gust_envelope_profiles/{file}"] = _csv(lines)
+        files[f"input/gust_envelope_profiles/{file}"] = csv_text(lines)
     return {f"{name}.cfg": settings_text(scenario.settings), **files}

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import filecmp
 import os
 import shutil
+import tempfile
 import threading
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -23,6 +25,8 @@ if TYPE_CHECKING:
 # File locks do not keep the threads of one process apart.
 _THREAD_LOCKS: dict[Path, threading.RLock] = {}
 
+_SEAL = "SET enable_external_access = false; SET lock_configuration = true"
+
 
 class Transaction(NamedTuple):
     """One transaction, by two doors: `session` for catalogue rows and `sql` for everything in bulk."""
@@ -38,31 +42,41 @@ class DatabaseFile:
         self.path = Path(os.path.realpath(path))
         self._lock = _THREAD_LOCKS.setdefault(self.path, threading.RLock())
 
+    def size(self) -> int:
+        """Bytes on the disk, with the log of commits that are not yet in the file."""
+        return sum(file.stat().st_size for file in (self.path, Path(f"{self.path}.wal")) if file.is_file())
+
     @contextmanager
     def reading(self) -> Iterator[duckdb.DuckDBPyConnection]:
         """A connection that can change nothing, and reach no other file."""
         with self._lock, self._explained("read"):
             with self._open(read_only=True) as connection:
                 if not self._pending(connection):
-                    yield connection
+                    yield connection.execute(_SEAL)
                     return
             with self.held():
                 pass
             with self._open(read_only=True) as connection:
-                yield connection
+                yield connection.execute(_SEAL)
+
+    @contextmanager
+    def frozen(self, verb: str) -> Iterator[duckdb.DuckDBPyConnection]:
+        """A reader that can reach other files. Nobody can write to the database while it is open."""
+        with self._lock, self._explained(verb), self._open(read_only=True) as connection:
+            self._pending(connection)
+            yield connection
 
     @contextmanager
     def held(self) -> Iterator[duckdb.DuckDBPyConnection]:
         """The file to ourselves, in the current format, with no transaction begun."""
         with self._lock, self._explained("write to"):
             with self._open(read_only=True) as probe:  # opening to write could change a file that is not ours
-                outdated = bool(self._pending(probe))
-                if outdated:
+                if self._pending(probe):
                     self._back_up(max(migrations.applied(probe, self.path)))
             remove_abandoned(self.path.parent)
             with self._open(read_only=False) as connection:
                 if pending := self._pending(connection):
-                    migrations.migrate(connection, pending)
+                    self._upgrade(connection, pending)
                 yield connection
 
     @contextmanager
@@ -89,6 +103,13 @@ class DatabaseFile:
         """Build the file aside, so that nobody ever finds it half made."""
         if not self.path.parent.is_dir():
             raise VawsError(f"cannot create {self.path}: there is no folder {self.path.parent}")
+        if self.path.name.partition(".")[0].lower() == "vaws_store":
+            raise VawsError(f"cannot create {self.path}: the name vaws_store is in use inside it. Choose another")
+        if Path(f"{self.path}.wal").exists() and not self.path.exists():
+            raise VawsError(
+                f"cannot create {self.path}: {self.path.name}.wal is left from a database that was there. "
+                "Keep it beside that database if it was moved, else delete it"
+            )
         aside = scratch_path(self.path.parent)
         try:
             with self._explained("create"):
@@ -111,9 +132,21 @@ class DatabaseFile:
             raise VawsError(f"{self.path} is not a vawsdb database: it is not an ordinary file")
         connection = connect(self.path, read_only)
         connection.execute("SET enable_progress_bar = false")  # it would print into the results
-        if read_only:
-            connection.execute("SET enable_external_access = false; SET lock_configuration = true")
+        # Where work that outgrows memory goes. DuckDB would make the name from the prefixed path that opened the file.
+        spare = self.path.parent if os.access(self.path.parent, os.W_OK) else Path(tempfile.gettempdir())
+        literal = str(scratch_path(spare, "spool")).replace("'", "''")
+        connection.execute(f"SET temp_directory = '{literal}'")
         return closing(connection)
+
+    def _upgrade(self, connection: duckdb.DuckDBPyConnection, pending: dict[int, Path]) -> None:
+        try:
+            migrations.migrate(connection, pending)
+        except duckdb.InterruptException:
+            raise
+        except duckdb.Error as error:
+            raise VawsError(
+                f"cannot upgrade {self.path} to format {max(pending)}, so it stays as it was: {error}"
+            ) from error
 
     def _pending(self, connection: duckdb.DuckDBPyConnection) -> dict[int, Path]:
         applied = migrations.applied(connection, self.path)
@@ -121,15 +154,19 @@ class DatabaseFile:
 
     def _back_up(self, old_format: int) -> None:
         """Copy the file while a reader keeps writers out."""
-        backup = self.path.with_name(f"{self.path.name}.format{old_format}.backup")
-        copies = 1
+        stem = f"{self.path}.format{old_format}.backup"
+        earlier, backup, copies = None, Path(stem), 1
         while backup.exists():
             copies += 1
-            backup = self.path.with_name(f"{self.path.name}.format{old_format}.backup{copies}")
+            earlier, backup = backup, Path(f"{stem}{copies}")
+        # The file itself comes last, and is opened once: on POSIX, closing any handle to it drops our lock.
         for suffix in (".wal", ""):
             if (source := Path(f"{self.path}{suffix}")).exists():
                 with written_aside(f"{backup}{suffix}") as aside:
                     shutil.copyfile(source, aside)
+                    shutil.copymode(source, aside)
+        if earlier and not Path(f"{backup}.wal").exists() and filecmp.cmp(earlier, backup, shallow=False):
+            remove(backup)  # an upgrade that failed or was stopped has made the same copy
 
     @contextmanager
     def _explained(self, verb: str) -> Iterator[None]:

@@ -53,21 +53,26 @@ def versions_of(sql: DuckDBPyConnection, kind: Kind, name: str) -> list[Version]
     return records(sql, Version, "kind = ? AND name = ?", [kind.name, name])
 
 
+def split_ref(ref: str) -> tuple[str, int | None]:
+    """The name in `NAME` or `NAME@3`, and the number if there is one."""
+    numbered = _VERSIONED.fullmatch(ref)
+    return (numbered[1], int(numbered[2])) if numbered else (ref, None)
+
+
 def find_version(sql: DuckDBPyConnection, kind: Kind, ref: str) -> Version:
     """The version that `NAME` (its newest) or `NAME@3` means."""
-    numbered = _VERSIONED.fullmatch(ref)
-    name = numbered[1] if numbered else ref
+    name, number = split_ref(ref)
     versions = versions_of(sql, kind, name)
     if not versions:
         names = {version.name for version in records(sql, Version, "kind = ?", [kind.name])}
         raise VawsError(f"there is no {kind.name} '{name}'{suggestion(name, names) or ': import it first'}")
-    if numbered is None:
+    if number is None:
         return versions[-1]
     for version in versions:
-        if version.version == int(numbered[2]):
+        if version.version == number:
             return version
     stored = ", ".join(str(version.version) for version in versions)
-    raise VawsError(f"{kind.name} '{name}' has no version {numbered[2]}; it has {stored}")
+    raise VawsError(f"{kind.name} '{name}' has no version {number}; it has {stored}")
 
 
 def store_version(

@@ -1,0 +1,44 @@
+"""Writing an inventory and its tree as the files that they are read from."""
+
+from vaws_db.scenario.folder_writer import Lines, csv_text
+from vaws_db.slf.inventory import Inventory
+
+INVENTORY_FILE, TREE_FILE = "inventory.csv", "tree.csv"
+
+_PER_STATE = {
+    "Median Demand": "median_demand",
+    "Total Dispersion (Beta)": "dispersion",
+    "Repair COST": "repair_cost",
+    "COST Dispersion (Beta)": "cost_cov",
+    "best fit": "cost_distribution",
+}
+
+
+def _components(inventory: Inventory) -> Lines:
+    states = inventory.states()
+    numbers = range(max(5, *map(len, states.values())))  # the usual layout has five
+    header = ["ITEM", "ID", "EDP", "Component", "Group", "Quantity", "Damage States"]
+    lines: Lines = [header + [f"DS{k + 1}, {title}" for title in _PER_STATE for k in numbers]]
+    for row in inventory.components:
+        own = states[row.item]
+        cells = [getattr(own[k], name) if k < len(own) else None for name in _PER_STATE.values() for k in numbers]
+        lines.append(
+            [row.item, row.label, row.edp_type, row.component, row.performance_group, row.quantity, len(own), *cells]
+        )
+    return lines
+
+
+def _tree(inventory: Inventory) -> Lines:
+    parents, minimums = inventory.parents(), inventory.minimum_states()
+    width = max(map(len, minimums.values()), default=1)
+    lines: Lines = [["ITEM", "DEPENDANT ON ITEM", *(f"MIN DS|DS{state}" for state in range(width))]]
+    for row in inventory.tables["slf_tree"]:
+        cells = [f"DS{state}" if state else "Undamaged" for state in minimums.get(row.item, [])]
+        lines.append([row.item, parents.get(row.item, "Independent"), *cells, *[None] * (width - len(cells))])
+    return lines
+
+
+def inventory_files(inventory: Inventory) -> dict[str, str]:
+    """The text of each file, by its name."""
+    files = {INVENTORY_FILE: csv_text(_components(inventory))}
+    return files | ({TREE_FILE: csv_text(_tree(inventory))} if inventory.has_tree else {})

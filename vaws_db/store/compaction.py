@@ -1,0 +1,106 @@
+"""Shrinking the file. DuckDB reuses the space of deleted rows but does not give it back, so the file is built anew."""
+
+import os
+import shutil
+import time
+from pathlib import Path
+
+import duckdb
+from duckdb import DuckDBPyConnection
+
+from vaws_db.errors import VawsError
+from vaws_db.files import remove, scratch_path
+from vaws_db.store.catalogue import scalar
+from vaws_db.store.database_file import DatabaseFile
+from vaws_db.store.locking import WAIT_SECONDS
+from vaws_db.store.removal import purge
+from vaws_db.store.stored_tables import Table, parents_first, quoted
+
+_COPY = "vawsdb_compacted_copy"
+_ATTEMPTS = 5
+
+
+def _is_generated(sql: DuckDBPyConnection, table: Table, column: str) -> bool:
+    try:
+        sql.execute(f"INSERT INTO {_COPY}.{table} ({quoted(column)}) SELECT NULL WHERE false")
+    except duckdb.BinderException:  # the catalogue does not say so in any other way
+        return True
+    return False
+
+
+def _copy_rows(sql: DuckDBPyConnection, table: Table) -> None:
+    stored = [name for name in table.columns if table.schema == "vaws_store" or not _is_generated(sql, table, name)]
+    columns = ", ".join(map(quoted, stored))
+    copy = f"INSERT INTO {_COPY}.{table} ({columns}) SELECT {columns} FROM {table}"
+    if table.refers_to_itself:  # a row can refer only to one that an earlier statement added
+        for (row,) in sql.execute(f"SELECT rowid FROM {table} ORDER BY rowid").fetchall():
+            sql.execute(f"{copy} WHERE rowid = {row:d}")
+    else:
+        sql.execute(copy)
+    if scalar(sql, f"SELECT (SELECT count(*) FROM {table}) <> (SELECT count(*) FROM {_COPY}.{table})"):
+        raise VawsError(f"the copy of {table.name} lacks rows, so the database was left as it is")
+
+
+def _copy(sql: DuckDBPyConnection, target: Path) -> None:
+    """Everything in the database, with what users added. COPY alone would fill children before their parents."""
+    source, tables = quoted(scalar(sql, "SELECT current_database()")), parents_first(sql)
+    literal = str(target).replace("'", "''")
+    sql.execute(f"ATTACH '{literal}' AS {_COPY} (TYPE duckdb, READ_WRITE)")
+    sql.execute(f"COPY FROM DATABASE {source} TO {_COPY} (SCHEMA)")
+    for table in tables:
+        _copy_rows(sql, table)
+    sql.execute(f"CHECKPOINT {_COPY}; DETACH {_COPY}")
+
+
+def file_state(path: Path) -> tuple[int, int, int, bool]:
+    """Differs after any write to a database."""
+    status = path.stat()
+    return status.st_ino, status.st_size, status.st_mtime_ns, Path(f"{path}.wal").exists()
+
+
+def replace_if_unchanged(copy: Path, path: Path, copied: tuple[int, int, int, bool]) -> bool:
+    """For Windows, which cannot replace an open file: so it also refuses while any other process has it open."""
+    deadline = time.monotonic() + WAIT_SECONDS
+    while file_state(path) == copied:
+        try:
+            os.replace(copy, path)
+            return True
+        except PermissionError:
+            if time.monotonic() > deadline:
+                raise
+            time.sleep(0.05)
+    return False
+
+
+def _try_compacting(file: DatabaseFile, copy: Path) -> bool:
+    """False if another process wrote in between."""
+    with file.held() as sql:
+        purge(sql)
+        sql.execute("CHECKPOINT")
+    # As a reader: that keeps writers out too, and a writer would delete the new file's log as it closed the old file.
+    with file.frozen("compact") as sql:
+        copied = file_state(file.path)
+        if Path(f"{file.path}.wal").exists():
+            return False
+        _copy(sql, copy)
+        if copy.stat().st_size >= file.path.stat().st_size:
+            return True
+        shutil.copymode(file.path, copy)
+        try:
+            os.replace(copy, file.path)
+            return True
+        except PermissionError:
+            sql.close()
+            return replace_if_unchanged(copy, file.path, copied)
+
+
+def compact(file: DatabaseFile) -> None:
+    for _ in range(_ATTEMPTS):
+        copy = scratch_path(file.path.parent)
+        try:
+            if _try_compacting(file, copy):
+                return
+        finally:
+            remove(copy)
+            remove(Path(f"{copy}.wal"))
+    raise VawsError(f"other processes keep writing to {file.path}: compact it when they have finished")

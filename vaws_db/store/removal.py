@@ -1,0 +1,54 @@
+"""Removing runs and versions. Their catalogue rows stay, marked, so that a number is never given out twice."""
+
+from collections.abc import Collection, Iterable
+
+from duckdb import DuckDBPyConnection
+
+from vaws_db.store.catalogue import Run, Version, records
+from vaws_db.store.stored_tables import owned_by
+
+
+def _among(column: str, ids: Iterable[int]) -> str:
+    listed = ", ".join(f"{number:d}" for number in ids)
+    return f"{column} IN ({listed})" if listed else "false"
+
+
+def runs_of(sql: DuckDBPyConnection, versions: Collection[Version]) -> list[Run]:
+    return records(sql, Run, _among("version_id", (version.version_id for version in versions)))
+
+
+def derived_from(sql: DuckDBPyConnection, versions: Collection[Version]) -> list[Version]:
+    """The other versions that name one of `versions` as their parent."""
+    gone = {(version.kind, version.name, version.version) for version in versions}
+    return [
+        child
+        for child in records(sql, Version, "parent_scenario IS NOT NULL")
+        if (child.kind, child.parent_scenario, child.parent_version) in gone
+        and (child.kind, child.name, child.version) not in gone
+    ]
+
+
+def remove(sql: DuckDBPyConnection, versions: Collection[Version], runs: Collection[Run]) -> None:
+    """`runs` must include every run of `versions`. Call it outside any transaction."""
+    of_runs = _among("run_id", (run.run_id for run in runs))
+    of_versions = _among("version_id", (version.version_id for version in versions))
+    tables = owned_by(sql, "run_id") if runs else []
+    sql.begin()
+    for table in reversed(tables):  # together with the mark, because the views of results do not look at it
+        sql.execute(f"DELETE FROM {table} WHERE {of_runs}")
+    sql.execute(f"UPDATE vaws_store.runs SET removed = true WHERE {of_runs}")
+    sql.execute(f"UPDATE vaws_store.versions SET removed = true WHERE {of_versions}")
+    sql.commit()
+    if versions:
+        purge(sql)
+
+
+def purge(sql: DuckDBPyConnection) -> None:
+    """Delete the inputs of removed versions. It can be stopped and repeated at any point.
+
+    DuckDB refuses to delete a child and its parent in one transaction, so each table has its own.
+    """
+    for table in reversed(owned_by(sql, "version_id")):
+        sql.execute(
+            f"DELETE FROM {table} WHERE version_id IN (SELECT version_id FROM vaws_store.versions WHERE removed)"
+        )
