@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -12,14 +13,30 @@ from vaws_db.errors import VawsError
 if TYPE_CHECKING:
     import pandas as pd
 
+_WRITES_FILES = ("COPY", "EXPORT")
+
+
+def _check(text: str) -> None:
+    """A read-only connection is not enough: DuckDB always lets COPY write to the database's own path."""
+    statements = duckdb.extract_statements(text)
+    if not statements:
+        raise VawsError("the SQL is empty")
+    for statement in statements:
+        verbs = [statement.type.name]
+        if verbs[0] in ("EXPLAIN", "PREPARE"):  # these run the statement that they wrap
+            encoded = statement.query.encode()
+            starts = (at for at, kind in duckdb.tokenize(statement.query) if kind == duckdb.token_type.keyword)
+            verbs = [re.split(rb"\W", encoded[at:], maxsplit=1)[0].decode().upper() for at in starts]
+        if any(verb in _WRITES_FILES for verb in verbs):
+            raise VawsError("SQL here only reads, and writes no files: print the result with --format csv instead")
+
 
 def frame(
     sql: duckdb.DuckDBPyConnection, text: str, values: Sequence[Any] | Mapping[str, Any] | None = None
 ) -> pd.DataFrame:
     """The result of the last statement in `text`."""
     try:
-        if not duckdb.extract_statements(text):
-            raise VawsError("the SQL is empty")
+        _check(text)
         result = sql.execute(text, values)
         types = [str(column[1]) for column in result.description]
         rows = result.df()
