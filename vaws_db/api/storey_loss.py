@@ -30,21 +30,9 @@ from vaws_db.store.versions import (
 )
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from vaws_db.slf.results import StoreyLossRun
 
 INVENTORY = Kind("inventory", TABLES)
-
-_LISTING = """
-SELECT i.inventory, i.version, left(i.content_hash, 12) AS content_hash,
-    (SELECT count(*) FROM slf_components c WHERE c.inventory = i.inventory AND c.version = i.version) AS components,
-    EXISTS (FROM slf_tree t WHERE t.inventory = i.inventory AND t.version = i.version) AS tree,
-    (SELECT coalesce(list(slf_run_id ORDER BY slf_run_id), []) FROM slf_runs r
-        WHERE r.inventory = i.inventory AND r.version = i.version) AS runs,
-    i.created_at, i.message
-FROM slf_inventories i ORDER BY i.inventory, i.version
-"""
 
 
 @dataclass(frozen=True)
@@ -90,11 +78,6 @@ class StoreyLoss(Verbs):
             if earlier and not inventory.has_tree and scalar(transaction.sql, links, [earlier[-1].version_id]):
                 warnings.append(f"{earlier[-1].ref} has a tree, and {stored.ref} has none: give --tree to keep it")
         return StoredInventory(stored.name, stored.version, stored.content_hash, created, tuple(warnings))
-
-    def slf_list(self) -> pd.DataFrame:
-        """Every version of every inventory, with the ids of its runs."""
-        with self._file.reading() as sql:
-            return sql.execute(_LISTING).df()
 
     def slf_run(
         self,
@@ -170,3 +153,28 @@ class StoreyLoss(Verbs):
             slf_run_id=found.run_id,
             engine_version=found.engine_version,
         )
+
+    def slf_export(self, run: int | str, output: PathText) -> None:
+        """Write a stored run as .xlsx, .csv or .json, by the file's name."""
+        from vaws_db.export.storey_loss import writer_for
+
+        target = self._output(output)
+        write = writer_for(target)
+        with written_aside(target) as aside:
+            write(*self._slf_with_inventory(run), aside)
+
+    def slf_report(self, run: int | str, output: PathText) -> None:
+        """Write a stored run as one HTML file that works offline."""
+        from vaws_db.report.storey_loss import storey_loss_page
+
+        target = self._output(output)
+        if target.suffix.lower() not in (".html", ".htm"):
+            raise VawsError(f"cannot write {output}: a report's name must end in .html")
+        with written_aside(target) as aside:
+            aside.write_bytes(storey_loss_page(*self._slf_with_inventory(run)))
+
+    def _slf_with_inventory(self, run: int | str) -> tuple[StoreyLossRun, Inventory]:
+        result = self.slf_result(run)
+        with self._file.reading() as sql:
+            version = find_version(sql, INVENTORY, f"{result.inventory}@{result.version}")
+            return result, Inventory(read_content(sql, INVENTORY, version).tables)

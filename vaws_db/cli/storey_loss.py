@@ -62,12 +62,6 @@ def import_inventory(
     print_result(asdict(stored), form, f"Stored {ref}" if stored.created else f"No change: this is {ref}")
 
 
-@slf.command("list", epilog=example("slf list"))
-def list_inventories(form: FormatOption = Format.table, db: DbOption = None) -> None:
-    """List the inventories, their versions and their runs."""
-    print_frame(vaws_db.open(db).slf_list(), form)
-
-
 def _print_summary(run: StoreyLossRun) -> None:
     from vaws_db.slf.regression import COEFFICIENTS, EQUATIONS
 
@@ -144,3 +138,25 @@ def run(
         print_frame(result.named(result.curves), form)
     else:
         print_result(result.to_dict(), form, "")
+
+
+@slf.command(epilog=example("slf export office -o office.xlsx"))
+def export(
+    ref: RunArgument,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="Ends in .xlsx, .csv or .json.")],
+    db: DbOption = None,
+) -> None:
+    """Write a run as a workbook, CSV or JSON."""
+    vaws_db.open(db).slf_export(ref, output)
+    say(f"Wrote {output}")
+
+
+@slf.command(epilog=example("slf report office -o office.html"))
+def report(
+    ref: RunArgument,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE.html", help="Where to write.")],
+    db: DbOption = None,
+) -> None:
+    """Write a run's curves and fits as one HTML page."""
+    vaws_db.open(db).slf_report(ref, output)
+    say(f"Wrote {output}")

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from vaws_db.slf.inventory import Inventory
 from vaws_db.slf.parameters import DEMANDS, Parameters
 from vaws_db.slf.regression import COEFFICIENTS
 from vaws_db.version import __version__
@@ -59,3 +60,17 @@ class StoreyLossRun:
 
 def _without_nan(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.astype(object).where(frame.notna(), None)
+
+
+def input_frames(inventory: Inventory) -> dict[str, pd.DataFrame]:
+    """`components`, `damage_states`, and `tree` with a row for each child and state of its parent, if there are any."""
+    frames = {
+        name.removeprefix("slf_"): pd.DataFrame(rows).drop(columns="line")
+        for name, rows in inventory.tables.items()
+        if rows and name != "slf_tree"
+    }
+    frames["components"] = frames["components"].astype({"performance_group": "Int64"})
+    if "minimum_states" in frames:
+        tree = frames["tree"] = frames.pop("minimum_states")
+        tree.insert(1, "parent_item", tree["item"].map(inventory.parents()))
+    return frames
