@@ -25,6 +25,14 @@ def _as_samples(houses: Houses) -> Samples:
     return {(array, name): getattr(houses, array)[name] for array, names in SAMPLED.items() for name in names}
 
 
+def _stored_values(houses: Houses) -> Iterator[np.ndarray]:
+    """Not the damage index alone: the file must agree with SQL in all, and other houses can give the same index."""
+    yield from (houses.sites[name] for name in SAMPLED["sites"])
+    yield houses.costs
+    for array in (houses.steps, houses.groups, houses.connections, houses.zones, houses.coverages):
+        yield from (array[name] for name in array.dtype.names or () if name != "water_scenario")
+
+
 def _simulated_again(file: DatabaseFile, plan: RunPlan, house_type: HouseType, threads: int) -> Iterator[Block]:
     run = plan.run
     for models in cohorts_of(run.n_models):
@@ -33,9 +41,7 @@ def _simulated_again(file: DatabaseFile, plan: RunPlan, house_type: HouseType, t
         cohort = simulate_cohort(
             house_type, run.seed, models, _as_samples(stored) if run.source == "samples" else {}, threads
         )
-        # The draws too: in a run without damage, any houses at all would give the same di.
-        pairs = [(cohort.houses.steps["di"], stored.steps["di"])]
-        pairs += zip(_as_samples(cohort.houses).values(), _as_samples(stored).values(), strict=True)
+        pairs = zip(_stored_values(cohort.houses), _stored_values(stored), strict=True)
         if not all((np.isclose(again, kept, rtol=1e-9, atol=1e-9) | np.isnan(kept)).all() for again, kept in pairs):
             raise _NotReproduced
         for first, traces in traces_of(house_type, cohort.houses):
@@ -55,6 +61,8 @@ def _as_stored(file: DatabaseFile, plan: RunPlan, house_type: HouseType) -> Iter
 
 def _missing(plan: RunPlan) -> str:
     run, missing = plan.run, ["house/mean_no_debris_items"]
+    if run.source == "imported" and plan.scenario["coverages"]:
+        missing.append("coverage/cpe, unless the imported file had it")
     if run.detail < run.n_models:
         missing.append(f"the components' own values from model {run.detail} on")
     if run.trace < run.n_models:

@@ -1,5 +1,6 @@
 """Writing results.h5 in the layout of VAWS 3.5.3."""
 
+import json
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,6 +12,7 @@ from vaws_db.engine.house_type import Names
 from vaws_db.engine.records import NEVER, Houses, Traces
 from vaws_db.export.h5_names import h5_name
 from vaws_db.export.h5_settings import input_values
+from vaws_db.export.loss_curves import GUST
 from vaws_db.scenario.settings import Settings
 
 CHUNK_MODELS = 250
@@ -135,6 +137,7 @@ def write_results(
     # No chunk cache: each of thousands of open datasets would have its own.
     with h5py.File(path, "w", libver="earliest", rdcc_nbytes=0, locking=False) as file:
         file.attrs.update(provenance)
+        file.attrs.update(settings=json.dumps(settings.texts(), ensure_ascii=False), wind_speed_definition=GUST)
         file["wind_speeds"] = speeds
         file["wind_speeds"].attrs["units"] = np.bytes_(_UNITS["wind_speeds"])
         for name, value in input_values(settings).items():

@@ -1,7 +1,12 @@
 """The settings that VAWS records under `input/` in results.h5."""
 
+import json
 from typing import Any
 
+import numpy as np
+
+from vaws_db.export.h5_reading import Reader
+from vaws_db.scenario.columns import spelled
 from vaws_db.scenario.settings import SETTINGS, Settings
 
 _DEBRIS = "region_name building_spacing debris_radius debris_angle source_items boundary_radius staggered_sources"
@@ -23,6 +28,8 @@ RECORDED = {
     **{f"fragility_{key}": f"fragility_thresholds.{key}" for key in ("states", "thresholds")},
     **{f"heatmap_{key}": f"heatmap.{key}" for key in ("vmin", "vmax", "vstep")},
 }
+_NEEDED = ("random_seed", "flags/debris", "flags/water_ingress")  # without these, the results could be misread
+_OPTIONAL_SECTIONS = ("debris", "debris_vulnerability", "water_ingress")
 
 
 def input_values(settings: Settings) -> dict[str, Any]:
@@ -32,3 +39,39 @@ def input_values(settings: Settings) -> dict[str, Any]:
         if (value := settings[name]) is not None:
             values[dataset] = ",".join(map(str, value)) if SETTINGS[name].many else value
     return values | {"heatmap_vstep": float(settings["heatmap.vstep"])}
+
+
+def _text(reader: Reader, place: str) -> str:
+    dataset = reader.need(place)
+    if dataset.shape is None or dataset.size > 1000:
+        raise reader.error(place, "is not the value of a setting")
+    values = np.asarray(dataset[()]).ravel().tolist()
+    return spelled([value.decode() if isinstance(value, bytes) else value for value in values])
+
+
+def _all_settings(reader: Reader) -> dict[str, str]:
+    try:
+        texts = json.loads(reader.file.attrs["settings"])
+    except (ValueError, TypeError):
+        texts = None
+    if not isinstance(texts, dict) or not all(RECORDED[dataset] in texts for dataset in _NEEDED):
+        raise reader.error("attribute settings", "is not the settings of a run")
+    return {name: spelled(text) for name, text in texts.items()}
+
+
+def recorded_settings(reader: Reader) -> tuple[dict[str, str], list[str]]:
+    """The settings that had an effect, as text; and those that VAWS should have recorded, but this file lacks."""
+    if "settings" in reader.file.attrs:  # a file of ours
+        return _all_settings(reader), []
+    texts = {RECORDED[dataset]: _text(reader, f"input/{dataset}") for dataset in _NEEDED}
+    lacking = []
+    for dataset, name in RECORDED.items():  # the flags come before their sections
+        section = name.partition(".")[0]
+        unused = section in _OPTIONAL_SECTIONS and texts.get(f"options.{section}") in ("False", "0")
+        if unused and not (name == "debris.building_spacing" and texts.get("options.differential_shielding") == "True"):
+            continue
+        if reader.find(f"input/{dataset}") is None:
+            lacking.append(name)
+        else:
+            texts[name] = _text(reader, f"input/{dataset}")
+    return texts, lacking

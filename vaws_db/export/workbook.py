@@ -59,7 +59,7 @@ def _write_sheet(sheet: Any, frame: pd.DataFrame, bold: Any, dated: Any) -> None
         for column, value in enumerate(values):
             if isinstance(value, bool | np.bool_):
                 sheet.write_boolean(row, column, bool(value))
-            elif isinstance(value, int | np.integer) and abs(value) >= 10**15:  # a seed would lose its last digits
+            elif isinstance(value, int | np.integer) and abs(int(value)) >= 10**15:  # a seed would lose its last digits
                 _write_text(sheet, row, column, str(value))
             elif isinstance(value, float | int | np.number) and math.isfinite(value):
                 sheet.write_number(row, column, value)
