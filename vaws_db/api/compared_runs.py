@@ -97,7 +97,7 @@ def mismatches(base: ComparedRun, other: ComparedRun, priced: bool) -> Iterator[
         )
     overridden = sorted({*base.run.changed_settings, *other.run.changed_settings} - {*_SIZE})
     if unlike := [name for name in overridden if base.settings.get(name) != other.settings.get(name)]:
-        yield f"{other} and the base were run with different --set values, so the difference includes {', '.join(unlike)}"
+        yield f"{other} and the base differ in their --set values, so the difference includes {', '.join(unlike)}"
     if base.run.engine_version != other.run.engine_version:
         yield f"{other} is from engine {other.run.engine_version} and the base from {base.run.engine_version}"
     if other.run.source == "samples" and other.version.version_id != base.version.version_id:

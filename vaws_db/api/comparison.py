@@ -21,7 +21,7 @@ _BY_SPEED = ["run_id", "scenario", "wind_speed", "base_di", "mean_di", "di_saved
 
 @dataclass(frozen=True)
 class Comparison:
-    """Money is in dollars and speeds in m/s. A saving is the base's value less the run's; low and high bound it at 95 %.
+    """Money is in dollars and speeds in m/s. A saving is the base's value less the run's, bounded at 95 %.
 
     `table` has a row per run, the base first: run_id, scenario, version, n_models, paired, retrofit_cost, cost (beyond
     the base's) and v50. With a hazard it also has aal, aal_saved, npv and bcr, the last three with _low and _high.

@@ -2,15 +2,60 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-from vaws_db.api.base import PathText, Verbs
+from vaws_db.api.base import PathText, Progress, Verbs
 
 if TYPE_CHECKING:
     from vaws_db.api.comparison import Comparison
+    from vaws_db.api.importing import StoredVersion
+    from vaws_db.api.ranking import Study
 
 
 class Retrofits(Verbs):
+    def derive(
+        self,
+        base: str,
+        name: str,
+        *,
+        settings: Mapping[str, Any] | None = None,
+        strengthen: Mapping[str, float | str] | None = None,
+        sql: str | Sequence[str] = (),
+        cost: float = 0.0,
+        message: str = "",
+    ) -> StoredVersion:
+        """Store an edited copy of the scenario `base` as the next version of `name`.
+
+        `settings` are by `section.key`. `strengthen` has a factor by group, connection type or glob of types. `sql`
+        edits the rows of the input tables. `cost` is in dollars, and adds to the retrofit cost of the base.
+        """
+        from vaws_db.api.derivation import derived
+        from vaws_db.api.economics import option_value
+        from vaws_db.api.importing import StoredVersion
+        from vaws_db.scenario.edits import Edits
+        from vaws_db.scenario.study_values import COST
+        from vaws_db.store.versions import SCENARIO, checked_name, find_version, read_scenario, versions_of
+
+        name, cost = checked_name(name), option_value(COST, cost)
+        edits = Edits(settings or {}, strengthen or {}, (sql,) if isinstance(sql, str) else tuple(sql))
+        with self._file.reading() as connection:
+            parent = find_version(connection, SCENARIO, base)
+            original = read_scenario(connection, parent)
+        new = derived(parent, original, name, [edits], cost)
+        new.version.message, warnings = message, list(new.warnings)
+        with self._file.writing() as transaction:
+            find_version(transaction.sql, SCENARIO, parent.ref)  # it may have been removed meanwhile
+            for newest in versions_of(transaction.sql, SCENARIO, name)[-1:]:
+                if name != parent.name and newest.parent_scenario != parent.name:
+                    warnings.append(f"{newest.ref} was not derived from {parent.name}, and '{name}' no longer means it")
+            stored, created = new.store(transaction)
+        if stored.content_hash == parent.content_hash:
+            warnings.append(f"{stored.ref} has the same inputs as {parent.ref}")
+        return StoredVersion(stored.name, stored.version, stored.content_hash, created, tuple(warnings))
+
     def compare(
         self,
         base: int | str,
@@ -33,3 +78,37 @@ class Retrofits(Verbs):
         economics = economics_of(region, hazard, site_factor, discount, life, warnings)
         with self._file.reading() as sql:
             return compare_runs(sql, [base, *others], economics, warnings)
+
+    def sweep(
+        self,
+        path: PathText,
+        *,
+        budget: float | None = None,
+        threads: int | None = None,
+        workers: int | None = None,
+        scheduler: str | None = None,
+        progress: Progress | None = None,
+    ) -> Study:
+        """Run every variant of a study file that is not yet stored, and rank them.
+
+        `budget` replaces the file's.
+        `workers` starts a local Dask cluster, and `scheduler` is an existing one's address.
+        """
+        from vaws_db.api.cluster import Machines
+        from vaws_db.api.economics import option_value
+        from vaws_db.api.sweeping import sweep
+        from vaws_db.scenario.study_values import BUDGET
+
+        machines, budget = Machines(threads, workers, scheduler), option_value(BUDGET, budget)
+        return sweep(self._file, Path(path).expanduser(), budget, machines, progress or Progress())
+
+    def study(self, name: str, *, budget: float | None = None) -> Study:
+        """The ranking of a study's last complete sweep, from the database alone. `budget` replaces the stored one."""
+        from vaws_db.api.economics import option_value
+        from vaws_db.api.ranking import rank_study
+        from vaws_db.scenario.study_values import BUDGET
+        from vaws_db.store.studies import find_study
+
+        with self._file.reading() as sql:
+            record = find_study(sql, name)
+            return rank_study(sql, record if budget is None else replace(record, budget=option_value(BUDGET, budget)))

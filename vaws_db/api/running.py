@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from vaws_db.api.base import PathText, Progress, Verbs
-from vaws_db.api.run_plan import DETAIL, count, plan_run, stored_plan
+from vaws_db.api.run_plan import DETAIL, plan_run, stored_plan
 from vaws_db.api.run_result import RunResult
 from vaws_db.errors import VawsError
 from vaws_db.files import reason, written_aside
@@ -27,18 +27,22 @@ class Running(Verbs):
         trace: int = 0,
         h5: PathText | None = None,
         threads: int | None = None,
+        workers: int | None = None,
+        scheduler: str | None = None,
         progress: Progress | None = None,
     ) -> RunResult:
         """Simulate the scenario `NAME` or `NAME@3`, and store the run.
 
         `overrides` are settings by `section.key`, for this run only. `samples` is a results.h5 to take the houses from.
         Component rows are stored for the first `detail` models, and loads and pressures for the first `trace`.
+        `workers` starts a local Dask cluster, and `scheduler` is an existing one's address.
         """
+        from vaws_db.api.cluster import Job, Machines
         from vaws_db.api.recording import record_run
-        from vaws_db.engine.cohorts import available_threads, simulate
         from vaws_db.engine.house_type import HouseType
 
-        threads = available_threads() if threads is None else min(count("--threads", threads, 1), 256)
+        machines, progress = Machines(threads, workers, scheduler), progress or Progress()
+        threads = machines.threads
         if samples is not None:
             from vaws_db.export.h5_samples import count_samples, read_samples
 
@@ -56,8 +60,9 @@ class Running(Verbs):
 
         with ExitStack() as stack:
             aside = None if h5 is None else stack.enter_context(written_aside(self._output(h5)))
-            cohorts = stack.enter_context(closing(simulate(house_type, run.seed, run.n_models, given, threads)))
-            result = record_run(self._file, plan, house_type, cohorts, progress or Progress())
+            job = Job(house_type, run.seed, run.n_models, given)
+            cohorts = stack.enter_context(closing(machines.simulate([job], progress)))
+            result = record_run(self._file, plan, house_type, cohorts, progress)
             if aside:
                 result = replace(result, warnings=(*result.warnings, *self._write_h5(result.run_id, aside, threads)))
         return result

@@ -27,6 +27,10 @@ SetOption = Annotated[
     list[str] | None, typer.Option("--set", metavar="SECTION.KEY=VALUE", help="Change a setting. Can be repeated.")
 ]
 MessageOption = Annotated[str, typer.Option("--message", "-m", metavar="TEXT", help="A note to keep with the version.")]
+WorkersOption = Annotated[int | None, typer.Option(metavar="N", help="Simulate on N local Dask workers.")]
+SchedulerOption = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Simulate on the workers of this Dask scheduler.")
+]
 ScenarioArgument = Annotated[
     str, typer.Argument(metavar="REF", help="A scenario: NAME for its newest version, or NAME@3.")
 ]
@@ -50,6 +54,13 @@ def pairs(option: str, given: list[str] | None) -> dict[str, str]:
         if found.setdefault(name.strip(), value) != value:
             raise typer.BadParameter(f"'{name.strip()}' is given two values", param_hint=option)
     return found
+
+
+def only_one(**options: object) -> None:
+    """Refuse options that exclude each other."""
+    given = [f"--{name}" for name, value in options.items() if value is not None]
+    if len(given) > 1:
+        raise typer.BadParameter(f"{' and '.join(given)} cannot be given together")
 
 
 def _print_version(asked: bool) -> None:

@@ -8,7 +8,19 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import vaws_db
-from vaws_db.cli.app import DbOption, Format, FormatOption, ScenarioArgument, SetOption, app, example, pairs
+from vaws_db.cli.app import (
+    DbOption,
+    Format,
+    FormatOption,
+    ScenarioArgument,
+    SchedulerOption,
+    SetOption,
+    WorkersOption,
+    app,
+    example,
+    only_one,
+    pairs,
+)
 from vaws_db.cli.output import print_result, warn
 
 if TYPE_CHECKING:
@@ -59,12 +71,15 @@ def run(
     trace: Annotated[int, typer.Option(metavar="N", help="Store loads and pressures for the first N houses.")] = 0,
     h5: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write a results.h5.")] = None,
     threads: Annotated[int | None, typer.Option(metavar="N", help="Default: one per core.")] = None,
+    workers: WorkersOption = None,
+    scheduler: SchedulerOption = None,
     form: FormatOption = Format.table,
     db: DbOption = None,
 ) -> None:
     """Simulate a scenario and store the run."""
     from vaws_db.cli.progress_bar import progress_bar
 
+    only_one(threads=threads, workers=workers, scheduler=scheduler)
     with progress_bar() as progress:
         result = vaws_db.open(db).run(
             ref,
@@ -76,6 +91,8 @@ def run(
             trace=trace,
             h5=h5,
             threads=threads,
+            workers=workers,
+            scheduler=scheduler,
             progress=progress,
         )
     print_run(result, form)

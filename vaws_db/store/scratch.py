@@ -1,0 +1,109 @@
+"""Running a user's SQL on a copy of a scenario's tables, in memory, away from the database and from files."""
+
+import re
+from contextlib import closing
+
+import duckdb
+import pyarrow as pa
+
+from vaws_db.errors import VawsError
+from vaws_db.scenario.columns import BadValue, columns_of, spelled
+from vaws_db.scenario.problems import Problems
+from vaws_db.scenario.rows import Row, key_columns, row_type
+from vaws_db.scenario.scenario import Scenario
+from vaws_db.scenario.tables import TABLES
+from vaws_db.store.locking import OFFLINE
+
+MOST_ROWS = 2_000_000
+_EDITING = ("UPDATE", "INSERT", "DELETE", "MERGE_INTO")
+_SEALED = {
+    **OFFLINE,
+    "memory_limit": "1GB",
+    "temp_directory": "",
+    "threads": "1",  # so that the same SQL always gives the same rows
+    "python_enable_replacements": "false",
+}
+
+Place = tuple[str, int | None, str | None]
+
+
+def _load(scratch: duckdb.DuckDBPyConnection, name: str, rows: list[Row]) -> None:
+    # Whole numbers are held as doubles, so that a fraction is refused afterwards and not rounded on the way in.
+    columns = {
+        column.name: pa.array([row[i] for row in rows], pa.string() if column.kind is str else pa.float64())
+        for i, column in enumerate(columns_of(TABLES[name]).values())
+    }
+    scratch.from_arrow(pa.table(columns)).create(name)
+
+
+def _read_back(scratch: duckdb.DuckDBPyConnection, name: str, old: list[Row], place: Place, problems: Problems) -> list:
+    """The table's rows, with each new or changed cell checked as a file's would be."""
+    table, known = TABLES[name], {row[:-1]: row for row in old}
+    found = scratch.execute(f"FROM {name} LIMIT {MOST_ROWS + 1}").fetchall()
+    if len(found) > MOST_ROWS:
+        problems.error(*place, None, f"leaves {name} with more than the limit of {MOST_ROWS:,} rows")
+        return old
+
+    def checked(values: tuple) -> Row:
+        cells = []
+        for column, value in zip(columns_of(table).values(), values, strict=True):
+            try:
+                cells.append(column.parse(spelled(value).strip()))
+            except BadValue as error:
+                key = ", ".join(map(spelled, values[: len(key_columns(table))]))[:80]
+                cell = f"{name}.{column.name}" + (f" of '{key}'" if key else "")
+                shown = "NULL" if value is None else repr(spelled(value)[:80])
+                problems.error(*place, None, f"sets {cell} to {shown}, which {error}")
+                cells.append(None)
+        return row_type(table)(*cells)
+
+    return [known.get(values) or checked(values) for values in found]
+
+
+def _execute(scratch: duckdb.DuckDBPyConnection, text: str, place: Place, problems: Problems) -> bool:
+    statements = scratch.extract_statements(text)
+    if not statements:
+        problems.error(*place, None, "has no statement")
+    for statement in statements:
+        shown = " ".join(statement.query.split())
+        if statement.type.name not in _EDITING:
+            problems.error(*place, shown, "is not an UPDATE, INSERT, DELETE or MERGE: only rows can be edited")
+            return False
+        result = scratch.execute(statement)
+        counted = [column[0] for column in result.description] == ["Count"]  # else it has a RETURNING clause
+        if result.fetchone() in ((None, (0,)) if counted else (None,)):
+            problems.error(*place, shown, "matches no row")
+            return False
+    return bool(statements)
+
+
+def edit_with_sql(scenario: Scenario, text: str, place: Place, problems: Problems) -> None:
+    """Replace the tables of `scenario` that `text` changes. It can be used afterwards only if there are no errors."""
+    named = [name for name in TABLES if re.search(rf"\b{name}\b", text, re.IGNORECASE)]
+    with closing(duckdb.connect(config=dict(_SEALED))) as scratch:
+        for name in named:
+            _load(scratch, name, scenario[name])
+        scratch.execute("SET enable_progress_bar = false; SET enable_external_access = false")
+        scratch.execute("SET lock_configuration = true")
+        try:
+            if not _execute(scratch, text, place, problems):
+                return
+        except duckdb.InterruptException as error:
+            raise KeyboardInterrupt from error
+        except duckdb.PermissionException:
+            problems.error(*place, None, "can reach the scenario's tables only, and no file")
+            return
+        except duckdb.Error as error:
+            message = " ".join(str(error).split("\n\nLINE")[0].split())
+            if missing := re.search(r"Table with name (.*?) does not exist", message):
+                message = f"there is no table {missing[1]}. The tables are {', '.join(TABLES)}; settings are not one"
+            problems.error(*place, None, message)
+            return
+        except RuntimeError as error:
+            if "Query interrupted" in str(error):  # how DuckDB passes on Ctrl-C
+                raise KeyboardInterrupt from error
+            raise
+        except (TypeError, UnicodeError) as error:
+            raise VawsError("the SQL is not valid text") from error
+        for name in named:
+            scenario.tables[name] = _read_back(scratch, name, scenario[name], place, problems)
