@@ -8,6 +8,7 @@ from vaws_db.api.references import KINDS, resolve
 from vaws_db.errors import VawsError
 from vaws_db.files import remove_abandoned
 from vaws_db.store import compaction, removal
+from vaws_db.store.catalogue import Run, Version
 from vaws_db.store.verification import Finding, verify
 from vaws_db.store.versions import split_ref, versions_of
 
@@ -37,7 +38,8 @@ class Upkeep(Verbs):
         What was derived from it has its own copy of the inputs, and stays.
         """
         with self._file.held() as sql:
-            versions, runs = {}, {}
+            versions: dict[int, Version] = {}
+            runs: dict[int, Run] = {}
             for ref in refs:
                 found, version, run = resolve(sql, ref, kind)
                 if run is not None:

@@ -1,9 +1,11 @@
 """The integrity rules. The same ones guard `import`, `derive` and `--set`."""
 
 import re
-from collections import defaultdict
+import unicodedata
+from collections import Counter, defaultdict
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
+from typing import Any
 
 from vaws_db.scenario import limits
 from vaws_db.scenario.checker import Checker
@@ -16,6 +18,7 @@ from vaws_db.scenario.tables import DIRECTIONS, TABLES
 
 CPE_TABLES = ("zones_cpe_mean", "zones_cpe_str_mean", "zones_cpe_eave_mean")
 MOST_CYCLES = 20
+HIGHEST_USUAL_MULTIPLIER = 4
 
 
 def grid_cell(zone_loc: str) -> tuple[int, int] | None:
@@ -48,9 +51,9 @@ def _required_tables(check: Checker) -> None:
     ):
         if table in scenario.absent:
             check.problems.warn(file_of(table), None, None, None, f"is missing, so {effect}")
-    for table, limit in (("connections", limits.CONNECTIONS), ("zones", limits.ZONES), ("coverages", limits.COVERAGES)):
+    for table, limit in limits.ROWS.items():
         if len(scenario[table]) > limit:
-            message = f"has {len(scenario[table]):,} {table}, past the limit of {limit:,}"
+            message = f"has {len(scenario[table]):,} rows, past the limit of {limit:,}"
             check.problems.error(file_of(table), None, None, None, message)
             scenario.unread.add(table)
 
@@ -75,15 +78,19 @@ def _repeats(check: Checker) -> None:
 
 def _grid(check: Checker) -> None:
     groups = {row.type_name: row.group_name for row in check.scenario["conn_types"]}
-    taken: dict[tuple[object, ...], Row] = {}
+    taken: dict[tuple[object, ...], Any] = {}
     for row in check.scenario["connections"]:
         if row.zone_loc is None:
             continue
-        place = (groups.get(row.type_name), row.section, grid_cell(row.zone_loc))
-        if place[2] is None:
+        cell = grid_cell(row.zone_loc)
+        place = (groups.get(row.type_name), row.section, cell)
+        first = taken.setdefault(place, row)
+        if cell is None:
             check.error("connections", row, "zone_loc", "is not a grid cell: letters then digits, such as B12")
-        elif None not in place and taken.setdefault(place, row).conn_name != row.conn_name:
-            other = f"connection '{taken[place].conn_name}' in section '{row.section}' of group '{place[0]}'"
+        elif max(cell) > limits.GRID:
+            check.error("connections", row, "zone_loc", f"is past the limit of {limits.GRID:,} columns and rows")
+        elif None not in place and first.conn_name != row.conn_name:
+            other = f"connection '{first.conn_name}' in section '{row.section}' of group '{place[0]}'"
             check.error("connections", row, "zone_loc", f"is already the cell of {other}")
 
 
@@ -121,6 +128,17 @@ def _coverages(check: Checker) -> None:
     walls = check.scenario["front_facing_walls"]
     check.refers("coverages", "coverage_type", check.names("coverage_types"), "in coverage_types.csv")
     check.refers("coverages", "wall_name", check.names("front_facing_walls", "wall_name"), "in front_facing_walls.csv")
+    # Any text is valid in these two columns, so a slip in typing would change the results without a word.
+    for row in check.scenario["coverages"]:
+        letters = re.sub(r"[\W\d_]", "", unicodedata.normalize("NFKC", row.description or "").casefold())
+        if row.description != "window" and "window" in letters:
+            check.warn("coverages", row, "description", "does not count towards window_breached: only 'window' does")
+    in_use, listed = check.names("coverages", "wall_name"), Counter(row.wall_name for row in walls)
+    for row in walls:
+        # A real wall, even one without coverages, faces three of the eight winds.
+        if in_use and in_use <= listed.keys() and row.wall_name not in {*in_use, None} and listed[row.wall_name] != 3:
+            place = ("front_facing_walls.csv", row.line, "column wall_name")
+            check.problems.unknown(*place, row.wall_name, "is not the wall of any coverage", in_use, "warning")
     directions = {row.wind_dir for row in walls}
     if check.scenario["coverages"] and walls and None not in directions:
         for direction in DIRECTIONS:
@@ -179,6 +197,11 @@ def _profiles(check: Checker) -> None:
     heights: dict[str, dict[int, set[float]]] = defaultdict(lambda: defaultdict(set))
     for row in check.scenario[table]:
         heights[row.file_name][row.profile_index].add(row.height)
+        if (row.multiplier or 0) > HIGHEST_USUAL_MULTIPLIER:
+            message = (
+                f"has a multiplier above {HIGHEST_USUAL_MULTIPLIER}. Is a decimal comma splitting a number in two?"
+            )
+            check.problems.warn(row.file_name, row.line, None, None, message)
     for file, profiles in heights.items():
         if any(profiles.get(index) != profiles.get(1) for index in {*profiles, *range(1, len(profiles) + 1)}):
             check.problems.error(file, None, None, None, "needs profiles numbered from 1, all at the same heights")

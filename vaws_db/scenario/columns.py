@@ -19,6 +19,15 @@ _SIGNS = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2010": "-", "\u2011": "
 _NUMBER = re.compile(r"[+-]?(\d+([.,]\d+|\.)?|[.,]\d+)([eE][+-]?\d{1,4})?", re.ASCII)
 _LIKE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
+_FAILED_FORMULA = re.compile(r"#(N/A|NV|[A-ZÄÖÜ/0]+[!?]|#{2,})|Err:\d+")
+# Ways of writing a number that are not read, because each has a twin that means something else.
+_NUMBER_HINTS = (
+    (re.compile(r"[+-]?\d{1,3}([,.' ]\d{3})+([.,]\d+)?", re.ASCII), "write it without thousands separators"),
+    (re.compile(r"\([\d.,]+\)|[\d.,]+-", re.ASCII), "write a minus sign in front"),
+    (re.compile(r"-?[$€£] ?-?[\d.,]+|[+-]?[\d.,]+ ?[%$€£°a-df-zA-DF-Z]\S*", re.ASCII), "write it without its unit"),
+    (re.compile(r"[+\-.,．]*[０-９].*"), "type it in ordinary digits, not full-width ones"),
+    (_FAILED_FORMULA, "it is the error of a spreadsheet formula"),
+)
 _TRUTHS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
 
 
@@ -28,6 +37,10 @@ class BadValue(ValueError):
 
 def is_number(text: str) -> bool:
     return _NUMBER.fullmatch(text if text.isascii() else text.translate(_SIGNS)) is not None
+
+
+def is_failed_formula(text: str) -> bool:
+    return _FAILED_FORMULA.fullmatch(text) is not None
 
 
 class DecimalMarks(NamedTuple):
@@ -41,7 +54,8 @@ class DecimalMarks(NamedTuple):
         marked = (cell.translate(_SIGNS) for cell in set(cells) if "," in cell or "." in cell)
         sure = [cell for cell in marked if _NUMBER.fullmatch(cell) and not _LIKE_THOUSANDS.fullmatch(cell)]
         points, commas = any("." in cell for cell in sure), any("," in cell for cell in sure)
-        return cls(point=not commas, comma=not points and (commas or delimiter == ";"))
+        continental = delimiter == ";"  # with no sure decimal in the file, its delimiter is the only sign
+        return cls(point=not commas and (points or not continental), comma=not points and (commas or continental))
 
 
 POINTS = DecimalMarks()
@@ -51,9 +65,12 @@ def _number(text: str, marks: DecimalMarks) -> str:
     """The text as Python spells numbers."""
     plain = text if text.isascii() else text.translate(_SIGNS)
     if not _NUMBER.fullmatch(plain):
-        raise BadValue("is not a finite number")
+        hints = [f": {hint}" for pattern, hint in _NUMBER_HINTS if pattern.fullmatch(plain[:40])]
+        raise BadValue(f"is not a finite number{''.join(hints[:1])}")
     if not (marks.comma if "," in plain else marks.point) and _LIKE_THOUSANDS.fullmatch(plain):
-        raise BadValue("is ambiguous: the mark may be a decimal or separate thousands. Use one decimal mark only")
+        raise BadValue(
+            "is ambiguous: the mark may be a decimal or separate thousands. Add a 0 to a decimal, or remove a separator"
+        )
     return plain.replace(",", ".")
 
 
@@ -103,6 +120,8 @@ class Column:
     def _text(self, text: str) -> str:
         if _CONTROL.search(text):
             raise BadValue("holds a line break or another control character")
+        if is_failed_formula(text):
+            raise BadValue("is the error of a spreadsheet formula")
         if len(text) > limits.NAME_LENGTH:
             raise BadValue(f"is longer than the limit of {limits.NAME_LENGTH} characters")
         return text

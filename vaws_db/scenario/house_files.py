@@ -6,6 +6,7 @@ from functools import partial
 from itertools import zip_longest
 from pathlib import Path
 
+from vaws_db.scenario import limits
 from vaws_db.scenario.columns import BadValue, Column, columns_of, is_number, spelled
 from vaws_db.scenario.problems import Problems
 from vaws_db.scenario.rows import Row, row_type
@@ -43,7 +44,8 @@ def _rows(name: str, table: Table) -> list[Row]:
 
 def _plain(name: str, path: Path, problems: Problems) -> Tables | None:
     columns = list(_columns(name))
-    layout = Layout(columns, _ALIASES.get(name, {}), by_position=columns if name == "damage_factorings" else ())
+    by_position = columns if name == "damage_factorings" else ()
+    layout = Layout(columns, _ALIASES.get(name, {}), by_position=by_position, most_rows=limits.ROWS.get(name))
     table = read_table(path, layout, problems)
     return table and {name: _rows(name, table)}
 
@@ -53,13 +55,13 @@ def _groups(path: Path, problems: Problems) -> Tables | None:
     table = read_table(path, layout, problems)
     if table and table.records and "damage_dist" not in table.columns:
         if "patch_dist" not in table.columns:
-            problems.error(table.file, table.records[0].line - 1, "column damage_dist", None, "is missing")
+            problems.error(table.file, table.header.number, "column damage_dist", None, "is missing")
             return None
         message = (
             "stands in for damage_dist, so every group passes load on. "
             "VAWS 3.5.3 passes none on with this file, and its results will differ"
         )
-        problems.warn(table.file, table.records[0].line - 1, "column patch_dist", None, message)
+        problems.warn(table.file, table.header.number, "column patch_dist", None, message)
         for record in table.records:
             record.cells["damage_dist"] = "1"
             if table.value(record, Column("patch_dist", int, ge=0, le=1)):
@@ -68,7 +70,9 @@ def _groups(path: Path, problems: Problems) -> Tables | None:
 
 
 def _outlined(name: str, outlines: str, path: Path, problems: Problems) -> Tables | None:
-    layout = Layout(list(_columns(name)), _ALIASES.get(name, {}), optional=("wall_dir",), tail=_OUTLINE)
+    layout = Layout(
+        list(_columns(name)), _ALIASES.get(name, {}), ("wall_dir",), tail=_OUTLINE, most_rows=limits.ROWS[name]
+    )
     table = read_table(path, layout, problems)
     if table is None:
         return None
@@ -84,7 +88,8 @@ def _outlined(name: str, outlines: str, path: Path, problems: Problems) -> Table
 
 
 def _by_direction(name: str, path: Path, problems: Problems) -> Tables | None:
-    table = read_table(path, Layout(["name", *DIRECTIONS], {"name": _NAME}, by_position=["name"]), problems)
+    layout = Layout(["name", *DIRECTIONS], {"name": _NAME}, by_position=["name"], most_rows=limits.ZONES)
+    table = read_table(path, layout, problems)
     if table is None:
         return None
     make, (key, _, value) = row_type(TABLES[name]), _columns(name).values()
@@ -209,7 +214,7 @@ def _debris(path: Path, problems: Problems) -> Tables | None:
         for kind in DEBRIS_TYPES if header else ():
             found = [(records[f"{kind}_{m}"], columns[m]) for m in measures]
             values = [table.parse("".join(r.tail[i : i + 1]), column, r.line, header) for r, column in found]
-            region = table.parse(header.lower().capitalize(), columns["region_name"], table.records[0].line - 1)
+            region = table.parse(header.lower().capitalize(), columns["region_name"], table.header.number)
             rows.append(make(region, kind, *values, found[0][0].line))
     return {"debris": rows}
 

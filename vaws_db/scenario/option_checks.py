@@ -44,6 +44,11 @@ def check_costing(check: Checker) -> None:
     if scenario.settings["options.water_ingress"]:
         check.needs("water_ingress_costing_data", "options.water_ingress is on")
         priced = check.names("water_ingress_costing_data")
+        for row in scenario["water_ingress_costing_data"] if costed else ():
+            if costed and row.name not in {*costed, WATER_ONLY, None}:
+                place = ("water_ingress_costing_data.csv", row.line, "column name")
+                message = "is not in damage_costing_data.csv, so the row is never used"
+                check.problems.unknown(*place, row.name, message, {*costed, WATER_ONLY}, "warning")
         for name in [WATER_ONLY, *(name for name in scenario.feeders() if name in (costed or ()))]:
             if priced is not None and name not in priced:
                 message = "has no rows, and options.water_ingress is on"

@@ -9,12 +9,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from vaws_db.errors import suggestion
-from vaws_db.scenario.columns import BadValue, Column, DecimalMarks, is_number
+from vaws_db.scenario.columns import BadValue, Column, DecimalMarks, is_failed_formula, is_number
 from vaws_db.scenario.problems import Problems
 from vaws_db.scenario.text_files import read_lines
 
 DELIMITERS = (",", ";", "\t")
 HEADER_WITHIN = 30  # rows
+_NUMBER_WITH_UNIT = re.compile(r"[-+(\u2212]?\.?\d[\d.,]* ?\S{0,3}")
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class Layout:
     optional: Sequence[str] = ()
     by_position: Sequence[str] = ()  # taken from their place in `columns` under any header; if all, under none too
     tail: str | None = None  # a pattern for the headers of further cells that rows may have
+    most_rows: int | None = None
 
     @property
     def required(self) -> list[str]:
@@ -141,20 +143,29 @@ def _find_header(file: str, rows: list[Line], layout: Layout, problems: Problems
         while start < len(rows) and _is_title(rows[start], start, layout):
             start += 1
         above, header, body = rows[: max(start - 1, 0)], Line(0, []), rows[start:]
+        if layout.columns[0] == "parent_group" and start and len(rows[start - 1].cells) > 1:
+            message = "is read as the header, as VAWS does. If it is data, put ParentGroup,FactorByGroup above it"
+            problems.warn(file, rows[start - 1].number, None, ",".join(rows[start - 1].cells), message)
     for row in above:
         filled = [cell for cell in row.cells if cell]
-        if len(filled) >= max(len(layout.required), 2) and not row.cells[0].startswith("#"):
-            if is_number(filled[-1]) and len(filled) > 2:
+        if len(filled) >= max(len(layout.required), 2) and not _is_comment(row):
+            if any(map(is_number, filled)) and len(filled) > 2:
                 problems.error(file, row.number, None, ",".join(filled), "looks like data, but is above the header")
             else:
                 problems.warn(file, row.number, None, ",".join(filled), "is above the header, so it is read as a title")
     return header, body
 
 
+def _is_comment(row: Line) -> bool:
+    return row.cells[0].startswith("#") and not is_failed_formula(row.cells[0])
+
+
 def _is_title(row: Line, position: int, layout: Layout) -> bool:
     """Whether a row at the top of a file without a known header comes before the data."""
-    if row.cells[0].startswith("#"):
+    if _is_comment(row):
         return True
+    if all(is_failed_formula(cell) or _NUMBER_WITH_UNIT.fullmatch(cell) for cell in row.cells):
+        return False  # bad data, which must be reported and not skipped
     if len(row.cells) == 1:
         return not is_number(row.cells[0])
     if layout.columns[0] in ("wind_dir", "parent_group"):  # rows of names alone: as in VAWS, the first is the header
@@ -184,9 +195,14 @@ def read_table(path: Path, layout: Layout, problems: Problems) -> Table | None:
     if read is None:
         return None
     (rows, marks), file = read, path.name
+    if not rows:
+        problems.warn(file, None, None, None, "is empty: it has not even a header")
     header, body = _find_header(file, rows, layout, problems) if rows else (Line(0, []), [])
     if not body and not any(is_number(cell) for cell in header.cells):
         return Table(file, set(), [], [], marks, problems)
+    if layout.most_rows is not None and len(body) > layout.most_rows:
+        problems.error(file, None, None, None, f"has {len(body):,} rows, past the limit of {layout.most_rows:,}")
+        return None
     places = _place_columns(file, header, layout, problems)
     if places is None:
         return None

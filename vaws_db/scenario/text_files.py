@@ -17,6 +17,10 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+# What text that was pasted from a page or a document brings along unseen: no-break spaces, and marks of no width.
+_UNSEEN = str.maketrans("\u00a0\u2007\u2009\u202f", "    ", "\u00ad\u200b\u200e\u200f\u2060\ufeff")
+_UTF8_LETTER = re.compile(rb"\xc3[\x80-\xbf]|\xe2[\x80\x88][\x80-\xbf]")
+_OTHER_SCRIPT = re.compile(rb"[\x80-\x9f\xa1-\xff]{3}")  # Western words do not have three accents in a row
 
 
 def folded(name: str) -> str:
@@ -50,6 +54,10 @@ def _encoding(data: bytes) -> str:
     return "utf-8"
 
 
+def _line_at(data: bytes, position: int) -> int:
+    return len(re.findall(rb"\r\n|\r|\n", data[:position].replace(b"\0", b""))) + 1
+
+
 def read_lines(path: Path, problems: Problems) -> list[str] | None:
     """The lines of a text file, or None after reporting why it cannot be read."""
 
@@ -74,9 +82,15 @@ def read_lines(path: Path, problems: Problems) -> list[str] | None:
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
-        refuse("is not text in UTF-8, UTF-16 or Windows-1252", data.count(b"\n", 0, error.start) + 1)
+        refuse("is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8", _line_at(data, error.start))
         return None
-    text = unicodedata.normalize("NFC", text).replace("\ufeff", "").rstrip("\x1a")
+    if encoding == "cp1252" and (odd := _UTF8_LETTER.search(data)):
+        refuse("mixes UTF-8 with another encoding. Save it as UTF-8", _line_at(data, odd.start()))
+        return None
+    if encoding == "cp1252" and (odd := _OTHER_SCRIPT.search(data)):
+        message = "is read as Windows-1252, but looks like another code page. If so, save the file as UTF-8"
+        problems.warn(path.name, _line_at(data, odd.start()), None, odd[0].decode(encoding), message)
+    text = (text if text.isascii() else unicodedata.normalize("NFC", text.translate(_UNSEEN))).rstrip("\x1a")
     lines = re.split(r"\r\r\n|\r\n|\r|\n", text)
     if "\0" in text:
         refuse("holds a NUL byte, so it is damaged or not text", next(i for i, x in enumerate(lines, 1) if "\0" in x))
