@@ -1,1 +1,144 @@
 """Reports and charts."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import vaws_db
+from vaws_db.cli.app import DbOption, Format, FormatOption, app, example, only_one
+from vaws_db.cli.output import print_result, warn
+from vaws_db.errors import suggestion
+from vaws_db.report.kinds import KINDS
+
+Runs = Annotated[
+    list[str] | None,
+    typer.Argument(metavar="[RUN]...", help="Run ids, or scenarios for their newest runs. The base comes first."),
+]
+Study = Annotated[str | None, typer.Option(metavar="NAME", help="A swept study, in place of runs.")]
+Scenario = Annotated[str | None, typer.Option(metavar="REF", help="A scenario's inputs, in place of runs.")]
+Region = Annotated[str | None, typer.Option(metavar="A|B|C|D", help="The AS/NZS 1170.2 wind region.")]
+Hazard = Annotated[Path | None, typer.Option(metavar="CSV", help="Rows of return_period,wind_speed.")]
+SiteFactor = Annotated[float | None, typer.Option(metavar="F", help="Multiplies the hazard's speeds. Default: 1.")]
+Discount = Annotated[float | None, typer.Option(metavar="R", help="Rate per year. Default: 0.04.")]
+Life = Annotated[float | None, typer.Option(metavar="YEARS", help="How long savings count. Default: 50.")]
+Budget = Annotated[float | None, typer.Option(metavar="DOLLARS", help="The most that the best option may cost.")]
+
+
+def _one_subject(runs: list[str] | None, study: str | None, scenario: str | None) -> None:
+    if bool(runs) + (study is not None) + (scenario is not None) != 1:
+        raise typer.BadParameter("give runs, or --study, or --scenario: exactly one of these")
+
+
+def _written(output: Path, warnings: list[str], form: Format) -> None:
+    warn(warnings)
+    print_result({"path": str(output), "warnings": warnings}, form, f"Wrote {output}")
+
+
+@app.command(
+    epilog=example(
+        "report housetype1c -o report.html",
+        "report housetype1c straps --region C -o retrofit.html",
+        "report --study gable_retrofits -o study.html",
+        "report --scenario housetype1c -o house.html",
+    )
+)
+def report(
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE.html", help="Where to write.")],
+    runs: Runs = None,
+    study: Study = None,
+    scenario: Scenario = None,
+    region: Region = None,
+    hazard: Hazard = None,
+    site_factor: SiteFactor = None,
+    discount: Discount = None,
+    life: Life = None,
+    budget: Budget = None,
+    form: FormatOption = Format.table,
+    db: DbOption = None,
+) -> None:
+    """Write results and inputs as one HTML file that works offline."""
+    _one_subject(runs, study, scenario)
+    only_one(region=region, hazard=hazard)
+    warnings = vaws_db.open(db).report(
+        *runs or (),
+        output=output,
+        study=study,
+        scenario=scenario,
+        region=region,
+        hazard=hazard,
+        site_factor=site_factor,
+        discount=discount,
+        life=life,
+        budget=budget,
+    )
+    _written(output, warnings, form)
+
+
+def _kinds() -> str:
+    paragraphs = []
+    headings = {"runs": "Kinds for runs or a study", "run": "For one run", "house": "For one run or a scenario"}
+    for of, heading in headings.items():
+        lines = [
+            f"  {name:<15} {kind.shows}" + "".join(f" [--{option}]" for option in kind.options)
+            for name, kind in KINDS.items()
+            if kind.of == of
+        ]
+        paragraphs.append("\n".join(["\b", f"{heading}:", *lines, "\n"]))
+    return "".join(paragraphs)
+
+
+@app.command(
+    epilog=_kinds()
+    + example(
+        "plot vulnerability housetype1c straps -o curves.png",
+        "plot heatmap housetype1c --group batten --model 0 -o battens.svg",
+        "plot cpe --scenario housetype1c --direction SW -o cpe.pdf",
+    )
+)
+def plot(
+    kind: Annotated[str, typer.Argument(metavar="KIND", help="The chart: see below.")],
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="A .png, .svg or .pdf file.")],
+    runs: Runs = None,
+    study: Study = None,
+    scenario: Scenario = None,
+    group: Annotated[str | None, typer.Option(metavar="NAME", help="One group of connections. Default: all.")] = None,
+    model: Annotated[
+        int | None, typer.Option(metavar="N", help="One house, from 0. Default: the mean, or house 0 for loads.")
+    ] = None,
+    connection: Annotated[str | None, typer.Option(metavar="NAME", help="The connection to show.")] = None,
+    direction: Annotated[str | None, typer.Option(metavar="S|SW|W|...", help="Where the wind comes from.")] = None,
+    speed: Annotated[float | None, typer.Option(metavar="M/S", help="The gust speed that debris flies in.")] = None,
+    region: Region = None,
+    hazard: Hazard = None,
+    site_factor: SiteFactor = None,
+    discount: Discount = None,
+    life: Life = None,
+    budget: Budget = None,
+    form: FormatOption = Format.table,
+    db: DbOption = None,
+) -> None:
+    """Save one of a report's charts as PNG, SVG or PDF."""
+    if kind not in KINDS:
+        raise typer.BadParameter(f"there is no kind '{kind}'{suggestion(kind, KINDS)}", param_hint="KIND")
+    _one_subject(runs, study, scenario)
+    only_one(region=region, hazard=hazard)
+    warnings = vaws_db.open(db).plot(
+        kind,
+        *runs or (),
+        output=output,
+        study=study,
+        scenario=scenario,
+        group=group,
+        model=model,
+        connection=connection,
+        direction=direction,
+        speed=speed,
+        region=region,
+        hazard=hazard,
+        site_factor=site_factor,
+        discount=discount,
+        life=life,
+        budget=budget,
+    )
+    _written(output, warnings, form)

@@ -19,6 +19,10 @@ from vaws_db.report.theme import CONFIG
 PICTURE_FORMATS = ("png", "svg", "pdf")
 
 
+class NothingToDraw(VawsError):
+    """A chart that does not apply. A page prints the reason in its place."""
+
+
 @dataclass(frozen=True)
 class Figure:
     """`chart` draws from `theme.source(name)` for the names in `data`."""

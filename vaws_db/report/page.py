@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
@@ -20,7 +20,7 @@ from markupsafe import Markup
 
 from vaws_db.errors import VawsError
 from vaws_db.files import written_aside
-from vaws_db.report.figure import Figure
+from vaws_db.report.figure import Figure, NothingToDraw
 from vaws_db.version import __version__
 
 
@@ -93,6 +93,21 @@ class Section:
 
 
 Block = Figure | Text | Facts | Table | Part | Tabs
+
+
+def attempt(build: Callable[..., Block], *arguments: Any) -> Block:
+    """The block, or a note of why it does not apply."""
+    try:
+        return build(*arguments)
+    except NothingToDraw as reason:
+        return Text(str(reason), "note")
+
+
+def figures_first(blocks: Iterable[Block]) -> list[Block]:
+    """Notes go last, each once, so that they leave no gaps between the figures."""
+    given = list(blocks)
+    notes = dict.fromkeys(block for block in given if isinstance(block, Text))
+    return [*(block for block in given if not isinstance(block, Text)), *notes]
 
 
 def cell(value: Any, style: str | None = None) -> str:

@@ -1,0 +1,45 @@
+"""The pictures that `options.save_heatmaps` asks of a run."""
+
+from itertools import count
+from pathlib import Path
+
+from vaws_db.api.report_reading import read_failures, read_subjects, scenario_of
+from vaws_db.files import remove, safe_name
+from vaws_db.report import roof
+from vaws_db.report.figure import picture, unvalidated
+from vaws_db.store.database_file import DatabaseFile
+
+
+def _new_folder(parent: Path, name: str) -> Path:
+    """Never one that exists: another database beside this one numbers its runs from 1 too."""
+    parent.mkdir(exist_ok=True)
+    for copy in count(1):
+        folder = parent / (name if copy == 1 else f"{name}-{copy}")
+        try:
+            folder.mkdir()
+        except FileExistsError:
+            continue
+        break
+    return folder
+
+
+def save_heatmaps(file: DatabaseFile, run_id: int) -> Path:
+    """Write each group's mean failure speeds beside the database, and give the folder."""
+    with file.reading() as sql:
+        (subject,) = read_subjects(sql, [run_id])
+        failures = read_failures(sql, subject, scenario_of(sql, subject), range(0))
+    notes, scale = [subject.origin, roof.heatmap_caption(failures)], roof.given_scale(failures)
+    with unvalidated():
+        pictures = {
+            # The number keeps the groups in order, and apart where file names ignore case.
+            f"{number}-{safe_name(group)}.png": picture(roof.heatmap(failures, [group], scale), "png", notes)
+            for number, group in enumerate(roof.outlined_groups(failures), start=1)
+        }
+    folder = _new_folder(file.path.parent / "heatmaps", f"{safe_name(subject.version.name)}-run{run_id}")
+    try:
+        for name, content in pictures.items():
+            (folder / name).write_bytes(content)
+    except BaseException:
+        remove(folder)
+        raise
+    return folder

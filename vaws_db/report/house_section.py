@@ -1,0 +1,82 @@
+"""The part of a report that shows the inputs."""
+
+import pandas as pd
+
+from vaws_db.report import house_curves, house_plans
+from vaws_db.report.figure import Figure
+from vaws_db.report.page import Block, Facts, Part, Picker, Section, Table, Text, attempt, cell, figures_first
+from vaws_db.report.plan import connection_labels
+from vaws_db.scenario.columns import columns_of
+from vaws_db.scenario.scenario import Scenario
+from vaws_db.scenario.settings import SETTINGS
+from vaws_db.scenario.tables import DIRECTIONS, TABLES
+
+MOST_ROWS = 3000  # of an input table
+_DRAWN = ("connection_outlines", "zone_outlines")
+
+
+def house_facts(scenario: Scenario) -> Facts:
+    house = scenario.house
+    counts = {name.capitalize(): f"{len(scenario[name]):,}" for name in ("connections", "zones", "coverages")}
+    size = {"Length × width": f"{house.length:g} × {house.width:g} m"}
+    return Facts({"Replacement cost": cell(house.replace_cost, "$,.0f")} | size | counts)
+
+
+def _zones(scenario: Scenario) -> Part:
+    direction = house_plans.usual_direction(scenario)
+    blocks = figures_first(
+        attempt(house_plans.zone_plan, scenario, kind, direction) for kind in house_plans.ZONE_VALUES
+    )
+    if not isinstance(blocks[0], Figure):
+        blocks.append(house_plans.zone_table(scenario))
+    return Part("Pressure zones", blocks, [Picker("direction", "Wind from", DIRECTIONS, direction)])
+
+
+def _influences(scenario: Scenario) -> Part:
+    labels, first = connection_labels(scenario), house_plans.most_influenced(scenario)
+    blocks = [attempt(house_plans.influence_plan, scenario, first), house_plans.influence_table(scenario)]
+    picker = Picker("connection", "Connection", list(labels.values()), list(labels).index(first))
+    return Part("Influences", blocks, [picker])
+
+
+def _patches(scenario: Scenario) -> Part:
+    labels, failed = connection_labels(scenario), house_plans.patched_connections(scenario)
+    blocks = [attempt(house_plans.patch_plan, scenario, failed[0]), house_plans.patch_table(scenario)]
+    return Part("Patches", blocks, [Picker("failed", "Failed connection", [labels[name] for name in failed])])
+
+
+def _debris(scenario: Scenario) -> Part:
+    speeds = house_curves.flight_speeds(scenario)
+    figure = house_curves.debris_flights(scenario, speeds, house_plans.usual_direction(scenario))
+    picker = Picker("speed", "Gust speed", [f"{speed:g} m/s" for speed in speeds], figure.picks["speed"])
+    return Part("Debris", [figure], [picker])
+
+
+def _input_table(scenario: Scenario, name: str) -> Table:
+    columns = columns_of(TABLES[name])
+    frame = pd.DataFrame([row[:-1] for row in scenario[name]], columns=list(columns))
+    caption = " ".join(f"{key}: {column.description}." for key, column in columns.items())
+    if list(columns)[:2] == ["name", "wind_dir"]:  # as in the file, with a column for each direction
+        wide = frame.pivot(index="name", columns="wind_dir", values=frame.columns[2])
+        frame, caption = (
+            wide.loc[frame.name.unique(), list(DIRECTIONS)].reset_index(),
+            list(columns.values())[2].description,
+        )
+    if len(frame) > MOST_ROWS:
+        caption = f"The first {MOST_ROWS:,} of {len(frame):,} rows; `vawsdb checkout` writes them all. {caption}"
+    return Table(f"{name} ({len(frame):,})", frame.head(MOST_ROWS), caption=caption, folded=True)
+
+
+def _input_tables(scenario: Scenario) -> Part:
+    settings = [(name, text, SETTINGS[name].description) for name, text in scenario.settings.texts().items()]
+    tables = [Table("settings", pd.DataFrame(settings, columns=["Setting", "Value", "Meaning"]), folded=True)]
+    tables += [_input_table(scenario, name) for name in TABLES if scenario[name] and name not in _DRAWN]
+    return Part("Input tables", tables)
+
+
+def house_section(scenario: Scenario, note: str = "") -> Section:
+    inputs = (house_curves.gust_profiles, house_curves.water_curves, house_curves.wall_collapse)
+    blocks: list[Block] = [Text(note, "note")] if note else []
+    blocks += [house_facts(scenario), _zones(scenario), _influences(scenario), attempt(_patches, scenario)]
+    blocks.append(Part("Wind, water and walls", figures_first(attempt(draw, scenario) for draw in inputs)))
+    return Section("The house", [*blocks, attempt(_debris, scenario), _input_tables(scenario)])
