@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -79,6 +80,7 @@ class Table:
         return self.parse(record.cells[column.name], column, record.line)
 
 
+@lru_cache(maxsize=1000)
 def header_key(text: str) -> str:
     return re.sub(r"[\s_\-]+", "", text.lower())
 
