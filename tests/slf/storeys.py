@@ -58,6 +58,12 @@ def tree_rows(links, states=5):
     return [["ITEM", "DEPENDANT ON ITEM", *(f"MIN DS|DS{j}" for j in range(states + 1))], *links]
 
 
+def write_files(folder, parts, links=None):
+    """Write parts as inventory.csv, and links, if any, as tree.csv."""
+    inventory = write_csv(folder / "inventory.csv", inventory_rows(parts))
+    return inventory, None if links is None else write_csv(folder / "tree.csv", tree_rows(links))
+
+
 def state_chances(part, x, reading="median"):
     """P(state = 0), P(state = 1), ... of a part on its own."""
     reached = []

@@ -10,7 +10,8 @@ REALISATIONS = 2000
 
 
 @pytest.mark.parametrize("number", range(6))
-def test_published_case(db, shared_data, number):
+def test_published_case(common_db, shared_data, number):
+    db = common_db
     folder = shared_data / "slf"
     case = json.loads((folder / "expected.json").read_text())["cases"][number]
     db.slf_import(folder / case["inventory"], name="case", tree=case["tree"] and folder / case["tree"])

@@ -17,6 +17,10 @@ def papadopoulos(x, a, b, c, d, e, m):
     return m * (e * x**a / (b**a + x**a) + (1 - e) * x**c / (d**c + x**c))
 
 
+def stored(db, run):
+    return (db.sql(f"from {view} where slf_run_id = {run.slf_run_id}") for view in ("slf_fits", "slf_curves"))
+
+
 @pytest.mark.parametrize("seed", range(10))
 def test_weibull_coefficients_are_recovered_at_any_scale(seed):
     draw = np.random.default_rng(seed)
@@ -34,10 +38,10 @@ def test_papadopoulos_curve_is_recovered():
 @pytest.mark.parametrize(
     ("form", "names"), [(weibull, ["alpha", "beta", "gamma"]), (papadopoulos, ["a", "b", "c", "d", "e", "m"])]
 )
-def test_stored_coefficients_give_the_stored_curves_and_errors(db, form, names):
-    db.slf_import(OFFICE / "inventory.csv", name="office")
-    db.slf_run("office", regression=form.__name__, replacement_cost=2e6, realisations=300)
-    fits, curves = db.sql("select * from slf_fits"), db.sql("select * from slf_curves order by edp")
+def test_stored_coefficients_give_the_stored_curves_and_errors(common_db, form, names):
+    common_db.slf_import(OFFICE / "inventory.csv", name="office")
+    run = common_db.slf_run("office", regression=form.__name__, replacement_cost=2e6, realisations=300)
+    fits, curves = stored(common_db, run)
     assert len(fits) == 12
     for _, fit in fits.iterrows():
         rows = curves[(curves.group_name == fit.group_name) & (curves.statistic == fit.statistic)]
@@ -57,12 +61,14 @@ def test_loss_at_no_demand_counts_in_the_error(regression):
     np.testing.assert_allclose(fit.curve[1:], 1, atol=0.01)
 
 
-def test_a_failed_fit_keeps_the_simulated_curve(db, run_of):
+def test_a_failed_fit_keeps_the_simulated_curve(common_db, run_of):
     run = run_of([Part([State(1)])], step=1, maximum=2, quantiles=[], store=True)
     assert "the fit to the mean curve failed (3 coefficients need at least 3 grid points" in run.warnings[0]
     assert curve(run)[1] == pytest.approx(50, abs=8)
-    assert db.sql("select count(loss) as n, count(fitted_loss) as fitted from slf_curves").values.tolist() == [[3, 0]]
-    assert db.sql("select count(failure), count(alpha), count(error_max) from slf_fits").values.tolist() == [[1, 0, 0]]
+    fits, curves = stored(common_db, run)
+    assert (curves.loss.count(), curves.fitted_loss.count()) == (3, 0)
+    assert (fits.failure.count(), fits.alpha.count(), fits.error_max.count()) == (1, 0, 0)
+    assert common_db.sql("select count(*) from slf_curves where isnan(fitted_loss)").iloc[0, 0] == 0
 
 
 def test_a_curve_that_never_levels_off_is_reported_as_failed():

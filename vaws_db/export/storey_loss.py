@@ -5,15 +5,16 @@ from collections.abc import Callable
 from pathlib import Path
 
 import pandas as pd
+import pyarrow as pa
 
 from vaws_db.errors import VawsError
+from vaws_db.export.tables import write_csv
 from vaws_db.export.workbook import write_workbook
 from vaws_db.scenario.columns import spelled
 from vaws_db.slf.inventory import Inventory
 from vaws_db.slf.parameters import DEMANDS
 from vaws_db.slf.regression import COEFFICIENTS, EQUATIONS
 from vaws_db.slf.results import StoreyLossRun, input_frames
-from vaws_db.spreadsheets import inert
 
 
 def _side_by_side(curves: pd.DataFrame, edp_type: str) -> pd.DataFrame:
@@ -45,8 +46,10 @@ def _write_xlsx(run: StoreyLossRun, inventory: Inventory, path: Path) -> None:
 
 
 def _write_csv(run: StoreyLossRun, _inventory: Inventory, path: Path) -> None:
-    curves = run.named(run.curves).assign(inventory=inert(run.inventory))
-    curves.to_csv(path, index=False, lineterminator="\n", encoding="utf-8")
+    rows = pa.Table.from_pandas(run.named(run.curves), preserve_index=False)
+    # `write_csv` looks for formulas in plain strings, and pandas may give large ones.
+    schema = pa.schema(f.with_type(pa.string()) if pa.types.is_large_string(f.type) else f for f in rows.schema)
+    write_csv(path, schema, [rows.cast(schema)])
 
 
 def _write_json(run: StoreyLossRun, _inventory: Inventory, path: Path) -> None:
