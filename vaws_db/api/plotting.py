@@ -49,6 +49,7 @@ class Choices:
     connection: str | None = None
     direction: str | None = None
     speed: float | None = None
+    fixed_scale: bool = False
 
 
 def _known(what: str, name: Any, known: Collection[str]) -> str:
@@ -72,7 +73,9 @@ def _heatmap(sql: DuckDBPyConnection, subject: Subject, scenario: Scenario, choi
     groups = roof.outlined_groups(failures)
     if choices.group is not None:
         groups = [_known("group with outlines", _known("group", choices.group, groups_of(scenario)), groups)]
-    figure = roof.heatmap(failures, groups, roof.fitting_scale(failures), model=len(models))
+    if choices.fixed_scale and not roof.has_fixed_scale(failures):
+        raise VawsError("--fixed-scale needs heatmap.vmax to be above heatmap.vmin")
+    figure = roof.heatmap(failures, groups, model=len(models), fixed=choices.fixed_scale)
     return figure, [subject.origin, *(roof.model_labels(failures.models) or [roof.heatmap_caption(failures)])]
 
 

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 def _refuse(options: dict[str, Any], why: str, allowed: Sequence[str] = ()) -> None:
     """An option that was ignored would leave the reader believing that it had been applied."""
     for name, value in options.items():
-        if value is not None and name not in allowed:
+        if value is not None and value is not False and name not in allowed:
             raise VawsError(f"--{name.replace('_', '-')} {why}")
 
 
@@ -96,6 +96,7 @@ class Reporting(Verbs):
         connection: str | None = None,
         direction: str | None = None,
         speed: float | None = None,
+        fixed_scale: bool = False,
         region: str | None = None,
         hazard: PathText | None = None,
         site_factor: float | None = None,
@@ -105,8 +106,8 @@ class Reporting(Verbs):
     ) -> list[str]:
         """Save one of a report's charts as PNG, SVG or PDF, by the ending of `output`. Returns any warnings.
 
-        `vawsdb plot --help` lists the kinds. `group`, `model`, `connection`, `direction` and `speed` choose what a
-        report's pickers would. The rest is as in `report`.
+        `vawsdb plot --help` lists the kinds. The options from `group` to `fixed_scale` choose what a report's
+        pickers would. The rest is as in `report`.
         """
         from vaws_db.api import plotting
         from vaws_db.api.report_reading import read_subjects, scenario_of
@@ -115,7 +116,7 @@ class Reporting(Verbs):
         if kind not in KINDS:
             raise VawsError(f"there is no kind of chart '{kind}'{suggestion(kind, KINDS)}")
         _one_subject(runs, study, scenario)
-        choices, of = plotting.Choices(group, model, connection, direction, speed), KINDS[kind].of
+        choices, of = plotting.Choices(group, model, connection, direction, speed, fixed_scale), KINDS[kind].of
         money: dict[str, Any] = {"region": region, "hazard": hazard, "site_factor": site_factor}
         money |= {"discount": discount, "life": life, "budget": budget}
         allowed = [*KINDS[kind].options, *{"runs": [*money, "study"], "house": ["scenario"], "run": []}[of]]

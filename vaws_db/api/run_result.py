@@ -1,6 +1,7 @@
 """What `run` returns."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import NamedTuple
 
 
@@ -35,3 +36,4 @@ class RunResult:
     fits: tuple[FittedCurve, ...]
     first_failures: tuple[FirstFailure, ...]  # the commonest first
     warnings: tuple[str, ...]
+    heatmaps: Path | None = None  # the folder of the pictures that options.save_heatmaps asks for

@@ -65,7 +65,16 @@ class Running(Verbs):
             result = record_run(self._file, plan, house_type, cohorts, progress)
             if aside:
                 result = replace(result, warnings=(*result.warnings, *self._write_h5(result.run_id, aside, threads)))
-        return result
+        return self._with_heatmaps(result) if plan.scenario.settings["options.save_heatmaps"] else result
+
+    def _with_heatmaps(self, result: RunResult) -> RunResult:
+        try:
+            from vaws_db.api.saved_heatmaps import save_heatmaps
+
+            return replace(result, heatmaps=save_heatmaps(self._file, result.run_id))
+        except Exception as error:  # the run is stored, and a picture is no reason to say that it failed
+            warning = f"run {result.run_id} is stored, but its heatmaps were not saved. {error}"
+            return replace(result, warnings=(*result.warnings, warning))
 
     def _write_h5(self, run_id: int, path: Path, threads: int) -> list[str]:
         from vaws_db.api.h5_export import export_h5

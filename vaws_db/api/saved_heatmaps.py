@@ -1,10 +1,12 @@
 """The pictures that `options.save_heatmaps` asks of a run."""
 
+from contextlib import ExitStack
 from itertools import count
 from pathlib import Path
 
 from vaws_db.api.report_reading import read_failures, read_subjects, scenario_of
-from vaws_db.files import remove, safe_name
+from vaws_db.errors import VawsError
+from vaws_db.files import reason, remove, safe_name
 from vaws_db.report import roof
 from vaws_db.report.figure import picture, unvalidated
 from vaws_db.store.database_file import DatabaseFile
@@ -28,18 +30,21 @@ def save_heatmaps(file: DatabaseFile, run_id: int) -> Path:
     with file.reading() as sql:
         (subject,) = read_subjects(sql, [run_id])
         failures = read_failures(sql, subject, scenario_of(sql, subject), range(0))
-    notes, scale = [subject.origin, roof.heatmap_caption(failures)], roof.given_scale(failures)
+    notes = [subject.origin, roof.heatmap_caption(failures)]
     with unvalidated():
         pictures = {
             # The number keeps the groups in order, and apart where file names ignore case.
-            f"{number}-{safe_name(group)}.png": picture(roof.heatmap(failures, [group], scale), "png", notes)
+            f"{number}-{safe_name(group)}.png": picture(roof.heatmap(failures, [group], fixed=True), "png", notes)
             for number, group in enumerate(roof.outlined_groups(failures), start=1)
         }
-    folder = _new_folder(file.path.parent / "heatmaps", f"{safe_name(subject.version.name)}-run{run_id}")
+    parent = file.path.parent / "heatmaps"
     try:
-        for name, content in pictures.items():
-            (folder / name).write_bytes(content)
-    except BaseException:
-        remove(folder)
-        raise
+        with ExitStack() as unless_done:
+            folder = _new_folder(parent, f"{safe_name(subject.version.name)}-run{run_id}")
+            unless_done.callback(remove, folder)
+            for name, content in pictures.items():
+                (folder / name).write_bytes(content)
+            unless_done.pop_all()
+    except OSError as error:
+        raise VawsError(f"Cannot write in {parent}: {reason(error)}.") from error
     return folder

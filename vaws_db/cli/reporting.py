@@ -80,7 +80,7 @@ def _kinds() -> str:
     headings = {"runs": "Kinds for runs or a study", "run": "For one run", "house": "For one run or a scenario"}
     for of, heading in headings.items():
         lines = [
-            f"  {name:<15} {kind.shows}" + "".join(f" [--{option}]" for option in kind.options)
+            f"  {name:<15} {kind.shows}" + "".join(f" [--{option.replace('_', '-')}]" for option in kind.options)
             for name, kind in KINDS.items()
             if kind.of == of
         ]
@@ -109,6 +109,9 @@ def plot(
     connection: Annotated[str | None, typer.Option(metavar="NAME", help="The connection to show.")] = None,
     direction: Annotated[str | None, typer.Option(metavar="S|SW|W|...", help="Where the wind comes from.")] = None,
     speed: Annotated[float | None, typer.Option(metavar="M/S", help="The gust speed that debris flies in.")] = None,
+    fixed_scale: Annotated[
+        bool, typer.Option("--fixed-scale", help="Colour a heatmap by the [heatmap] settings.")
+    ] = False,
     region: Region = None,
     hazard: Hazard = None,
     site_factor: SiteFactor = None,
@@ -134,6 +137,7 @@ def plot(
         connection=connection,
         direction=direction,
         speed=speed,
+        fixed_scale=fixed_scale,
         region=region,
         hazard=hazard,
         site_factor=site_factor,

@@ -46,13 +46,23 @@ def summary(run: RunResult) -> str:
             f"Fails first: {', '.join(firsts) or 'no connection fails'}",
             "Fitted curves:",
             *(_fit_line(fit, width) for fit in fits),
+            *([f"Saved the heatmaps in {run.heatmaps}"] if run.heatmaps else []),
         ]
     )
 
 
 def print_run(run: RunResult, form: Format) -> None:
     warn(run.warnings)
-    keys = ("run_id", "scenario", "version", "n_models", "seed", "seconds", "warnings")
+    keys = (
+        "run_id",
+        "scenario",
+        "version",
+        "n_models",
+        "seed",
+        "seconds",
+        "warnings",
+        *(["heatmaps"] if run.heatmaps else []),
+    )
     print_result({key: getattr(run, key) for key in keys}, form, summary(run))
 
 

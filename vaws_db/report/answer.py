@@ -30,7 +30,7 @@ def _one_run(compared: Compared, results: Curves) -> list[Block]:
             f"In gusts of up to {top:g} m/s, the mean cost of repair is {share} % of the cost of replacing the house."
         )
     else:
-        lead = f"The mean cost of repair reaches half the cost of replacing the house in a gust of {_speed_at(points, 0.5)}."
+        lead = f"In a gust of {_speed_at(points, 0.5)}, repairs cost on average half as much as replacing the house."
     facts = {f"{100 * level:.0f} % mean damage": _speed_at(points, level) for level in (0.1, 0.5, 0.9)}
     facts["Replacement cost"] = cell(results.scenario.house.replace_cost, DOLLARS)
     if compared.hazard:

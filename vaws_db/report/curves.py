@@ -80,6 +80,7 @@ def fragility(curves: Curves) -> Figure:
     names = {row.state: f"{row.state} (≥ {row.threshold:g})" for row in states.itertuples()}
     fitted = _fitted(curves, _fits(curves, of_states=True)).drop(columns="form")
     colour = series("label", list(names.values()), columns=4, title="Damage state (damage index)")
+    shape = alt.Shape("label:N", scale=alt.Scale(domain=list(names.values())), legend=colour["legend"])
     y = {"title": "Houses that reach the state (%)", "scale": UNIT_RANGE, "axis": alt.Axis(format="%")}
     dashes = alt.StrokeDash(
         "method:N",
@@ -88,8 +89,8 @@ def fragility(curves: Curves) -> Figure:
     )
     chart = alt.layer(
         source("points")
-        .mark_circle(size=26, opacity=0.85)
-        .encode(speed_axis(), alt.Y("probability:Q", **y), colour)
+        .mark_point(size=30, filled=True, opacity=0.85)
+        .encode(speed_axis(), alt.Y("probability:Q", **y), colour, shape)
         .encode(tooltip=tips(label=("State", None), wind_speed=SPEED_TIP, probability=("Houses", ".1%"))),
         source("fits").mark_line(strokeWidth=1.5).encode(speed_axis(), alt.Y("value:Q", **y), colour, dashes),
     )
@@ -153,7 +154,7 @@ def _mean(curves: Curves, name: str, title: str, axis: str, style: str, caption:
 def water_cost(curves: Curves) -> Figure:
     if not (curves.scenario.settings["options.water_ingress"] or curves.by_speed.water_ingress_cost.any()):
         raise NothingToDraw("Water ingress is switched off.")
-    caption = "Dry houses count as 0. A house that is a total loss keeps the water cost that it last had."
+    caption = "Dry houses count as 0. A collapsed house keeps its last water cost."
     return _mean(curves, "water_ingress_cost", "Water ingress cost", "Cost of water damage ($)", "$,.0f", caption)
 
 

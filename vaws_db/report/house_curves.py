@@ -136,8 +136,8 @@ def debris_flights(scenario: Scenario, speeds: Sequence[float], direction: int) 
         source("sources").mark_square(size=40, opacity=1).encode(x, y, color=alt.ColorDatum("Source", **key)),
     ).properties(width=round((far + near) * scale), height=round(2 * side * scale))
     caption = (
-        f"{len(field.sources):,} sources and {FLIGHTS} sample items, not those of any run. The wind blows from right to "
-        f"left, and the house is turned for a wind from {DIRECTIONS[direction]}. An item hits if it lands on the "
+        f"{len(field.sources):,} sources and {FLIGHTS} sample items, not those of any run. The wind blows from right "
+        f"to left, and the house is turned for a wind from {DIRECTIONS[direction]}. An item hits if it lands on the "
         "house, or crosses it and lands inside the dashed circle."
     )
     return Figure("Debris sources and flights", chart, data, caption, wide=True, picks={"speed": len(speeds) // 2})

@@ -47,20 +47,20 @@ def zone_plan(scenario: Scenario, kind: str, direction: int) -> Figure:
     if kind == "edges":
         zones = zones.transform_calculate(place="datum.value ? 'On the leading edge' : 'Other zones'")
         scale = alt.Scale(domain=["On the leading edge", "Other zones"], range=[BLUE, "#f4f6f8"])
-        colour = alt.Color("place:N", scale=scale, legend=alt.Legend(title=None))
+        colour = alt.Color("place:N", scale=scale, legend=alt.Legend(title=None, symbolType="square"))
     elif kind == "cpi-alpha":
         colour = alt.Color("value:Q", scale=alt.Scale(domain=[0, 1], range=["#f4f6f8", BLUE]), legend=key)
     else:
         # One scale for the three coefficients and all directions, so that a colour always means the same.
         kinds = ("cpe", "cpe-str", "cpe-eave")
         top = max(abs(v) for other in kinds for row in _by_direction(scenario, other).values() for v in row) or 1.0
-        scale = alt.Scale(domain=[-top, 0, top], range=["#08467e", "#f7f7f7", "#a63603"], interpolate="lab")
+        scale = alt.Scale(domain=[-top, top], scheme="blueorange", nice=False)
         colour = alt.Color("value:Q", scale=scale, legend=key)
     cells = zones.mark_geoshape(stroke="#aab2ba", strokeWidth=0.5)
     numbers = (
         plan.placed(zones)
         .transform_filter("false" if kind == "edges" else "datum.roomy && datum.value != 0")
-        .mark_text(fontSize=9, color=alt.ExprRef(f"abs(datum.value) > {0.6 * top} ? 'white' : '{INK}'"))
+        .mark_text(fontSize=9, color=alt.ExprRef(f"abs(datum.value) > {0.7 * top} ? 'white' : '{INK}'"))
         .encode(text=alt.Text("value:Q", format=".2~f"))
     )
     tip = tips(name=("Zone", None), value=("Value", ".4~f"))
@@ -117,7 +117,7 @@ def _roles_plan(
         .mark_geoshape(stroke="white", strokeWidth=0.8)
         .encode(color=colour, tooltip=tip),
         picked.transform_filter(f"datum.role == '{first}'").mark_geoshape(
-            filled=False, stroke=colours[first], strokeWidth=3
+            filled=False, stroke=colours[first], strokeWidth=2
         ),
         plan.placed(picked)
         .transform_filter("datum.roomy && isValid(datum.coefficient)")
@@ -159,7 +159,8 @@ def patch_plan(scenario: Scenario, failed: str) -> Figure:
     zones, patches = {zone.name for zone in scenario["zones"]}, scenario["influence_patches"]
     rows = [(i, name, False, "Failed", None) for name, i in position.items()]
     rows += [(position[row.failed_conn_name], row.source, row.source in zones, "Sources", None) for row in patches]
-    rows += [(position[row.failed_conn_name], row.conn_name, False, "Patched connections", None) for row in patches]
+    targets = [row for row in patches if row.conn_name != row.failed_conn_name]
+    rows += [(position[row.failed_conn_name], row.conn_name, False, "Patched connections", None) for row in targets]
     colours = {"Failed": VERMILLION, "Patched connections": ORANGE, "Sources": SKY}
     roles = pd.DataFrame(rows, columns=_ROLE_COLUMNS).drop_duplicates()
     chart, data = _roles_plan(scenario, roles, "failed", colours)
@@ -169,7 +170,10 @@ def patch_plan(scenario: Scenario, failed: str) -> Figure:
 
 def patch_table(scenario: Scenario) -> Table:
     position = {name: i for i, name in enumerate(patched_connections(scenario))}
-    labels, rows = _source_labels(scenario), scenario["influence_patches"]
+    labels = _source_labels(scenario)
+    rows = sorted(
+        scenario["influence_patches"], key=lambda row: row.conn_name == row.failed_conn_name
+    )  # no effect: last
     before = {(row.conn_name, row.source): row.coefficient for row in scenario["influences"]}
     frame = pd.DataFrame(
         [(row.conn_name, labels[row.source], before.get((row.conn_name, row.source)), row.coefficient) for row in rows],

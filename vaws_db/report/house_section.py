@@ -1,5 +1,7 @@
 """The part of a report that shows the inputs."""
 
+from collections import defaultdict
+
 import pandas as pd
 
 from vaws_db.report import house_curves, house_plans
@@ -53,15 +55,20 @@ def _debris(scenario: Scenario) -> Part:
 
 
 def _input_table(scenario: Scenario, name: str) -> Table:
+    """Laid out as in the file, where that is shorter than the stored long form."""
     columns = columns_of(TABLES[name])
     frame = pd.DataFrame([row[:-1] for row in scenario[name]], columns=list(columns))
     caption = " ".join(f"{key}: {column.description}." for key, column in columns.items())
-    if list(columns)[:2] == ["name", "wind_dir"]:  # as in the file, with a column for each direction
+    if list(columns)[:2] == ["name", "wind_dir"]:
         wide = frame.pivot(index="name", columns="wind_dir", values=frame.columns[2])
-        frame, caption = (
-            wide.loc[frame.name.unique(), list(DIRECTIONS)].reset_index(),
-            list(columns.values())[2].description,
-        )
+        frame = wide.loc[frame.name.unique(), list(DIRECTIONS)].reset_index()
+        caption = f"{columns[list(columns)[2]].description}. The columns are where the wind comes from."
+    elif "source" in columns:
+        sources = defaultdict(list)
+        for *key, source, coefficient, _line in scenario[name]:
+            sources[tuple(key)].append(f"{source}: {coefficient:.10g}")
+        rows = [(*key, ", ".join(pairs)) for key, pairs in sources.items()]
+        frame = pd.DataFrame(rows, columns=[*list(columns)[:-2], "source: coefficient"])
     if len(frame) > MOST_ROWS:
         caption = f"The first {MOST_ROWS:,} of {len(frame):,} rows; `vawsdb checkout` writes them all. {caption}"
     return Table(f"{name} ({len(frame):,})", frame.head(MOST_ROWS), caption=caption, folded=True)

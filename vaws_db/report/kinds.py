@@ -20,7 +20,7 @@ KINDS = {
     "debris-impacts": Kind("run", "items that hit the house"),
     "breached": Kind("run", "share of houses breached or collapsed"),
     "cpi": Kind("run", "internal pressure coefficient"),
-    "heatmap": Kind("run", "failure speeds on the roof plan", ("group", "model")),
+    "heatmap": Kind("run", "failure speeds on the roof plan", ("group", "model", "fixed_scale")),
     "strength": Kind("run", "strength by connection type"),
     "failure-speed": Kind("run", "failure speed by connection type"),
     "loads": Kind("run", "a connection's traced load", ("connection", "model")),

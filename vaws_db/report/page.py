@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -56,8 +57,19 @@ class Table:
 
     @property
     def rows(self) -> list[tuple[str, ...]]:
-        columns = ([cell(value, self.formats.get(name)) for value in self.frame[name]] for name in self.frame.columns)
+        columns = (
+            [cell(value, self.formats.get(name)) for value in column.tolist()] for name, column in self.frame.items()
+        )
         return list(zip(*columns, strict=True))
+
+    @property
+    def rows_by_pick(self) -> dict[str, Any]:
+        """For the page's script. A cell is a position in `texts`, since a house's patches repeat a few texts often."""
+        texts: dict[str, int] = {}
+        picks = defaultdict(list)
+        for pick, row in zip(self.picked_by[1] if self.picked_by else (), self.rows, strict=True):
+            picks[pick].append([texts.setdefault(text, len(texts)) for text in row])
+        return {"texts": list(texts), "picks": picks}
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """The part of a report that says exactly what it was made from."""
 
+import json
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime
@@ -17,13 +18,24 @@ def _when(time: datetime) -> str:
     return f"{time:%Y-%m-%d %H:%M} UTC"
 
 
+def _edits(version: Version) -> str:
+    lines = []
+    for edits in json.loads(version.edits or "[]"):
+        for kind, given in edits.items():
+            if isinstance(given, dict):
+                lines += [f"{kind} {name} = {value}" for name, value in given.items()]
+            else:
+                lines += [text.strip() for text in given]
+    return "\n".join(lines) or "none"
+
+
 def _of_version(version: Version) -> dict[str, str]:
     facts = {"Scenario": version.ref, "Content hash": version.content_hash, "Stored": _when(version.created_at)}
     if version.message:
         facts["Message"] = version.message
     if version.parent_scenario:
         facts["Derived from"] = f"{version.parent_scenario}@{version.parent_version}"
-        facts["Edits"] = version.edits or "none"
+        facts["Edits"] = _edits(version)
         facts["Retrofit cost"] = cell(version.retrofit_cost, "$,.0f")
     return facts
 

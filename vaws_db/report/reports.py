@@ -25,14 +25,14 @@ def _curves(details: Details, with_vulnerability: bool) -> list[Block]:
 
 def _plans(details: Details) -> Part:
     failures = details.failures
-    groups, scale = roof.outlined_groups(failures), roof.fitting_scale(failures)
-    note = roof.heatmap_caption(failures)
-    if scale != roof.given_scale(failures):
-        note += " The colours span the mean speeds, which the scenario's [heatmap] scale does not."
+    groups, note = roof.outlined_groups(failures), roof.heatmap_caption(failures)
     if len(failures.models) < failures.subject.run.detail:
         note += f" The first {len(failures.models):,} models can be picked here."
-    blocks: list[Block] = [Text(note, "note"), *(roof.heatmap(failures, [group], scale) for group in groups)]
-    return Part("Roof plans", blocks, [Picker("model", "Show", ["Mean", *roof.model_labels(failures.models)])])
+    pickers = [Picker("model", "Show", ["Mean", *roof.model_labels(failures.models)])]
+    if roof.has_fixed_scale(failures):
+        low, high = (failures.scenario.settings[f"heatmap.{end}"] for end in ("vmin", "vmax"))
+        pickers.append(Picker("fixed", "Colours", ["Span the speeds shown", f"Fixed, {low:g} to {high:g} m/s"]))
+    return Part("Roof plans", [Text(note, "note"), *(roof.heatmap(failures, [group]) for group in groups)], pickers)
 
 
 def _loads(details: Details) -> Part:
@@ -74,7 +74,7 @@ def run_report(cases: Sequence[Compared], detailed: Sequence[Details]) -> bytes:
     if count > 1:
         title = f"Retrofit study: {compared.study}" if compared.study else f"{title} and its alternatives"
         subtitle = f"{count} runs compared. The {'first ' * (len(cases) > 1)}base is r{subtitle[1:]}"
-        note = f"These are the inputs of {base.subject.label}{varied}. Provenance lists the edits of each derived scenario."
+        note = f"These are the inputs of {base.subject.label}{varied}. Provenance lists any edits to them."
     with unvalidated():
         sections = [
             answer(cases, base),

@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import altair as alt
+import numpy as np
 import pandas as pd
 
 from vaws_db.report.contents import Failures, Loads, Subject
@@ -14,26 +14,6 @@ from vaws_db.report.plan import Plan, groups_of
 from vaws_db.report.theme import BLUE, GREY, INK, SKY, VERMILLION, WIDE, source, speed_axis, tips
 
 NEVER = "#d0d4d8"
-
-
-class SpeedScale(NamedTuple):
-    low: float
-    high: float
-    steps: int
-
-
-def given_scale(failures: Failures) -> SpeedScale:
-    return SpeedScale(*(failures.scenario.settings[f"heatmap.{key}"] for key in ("vmin", "vmax", "vstep")))
-
-
-def fitting_scale(failures: Failures) -> SpeedScale:
-    """The `[heatmap]` scale, unless over a quarter of the mean speeds are off it and would all look alike."""
-    given, means = given_scale(failures), failures.connections.mean_speed.dropna()
-    if given.low < given.high and means.between(given.low, given.high).sum() >= 0.75 * len(means):
-        return given
-    speeds = means if len(means) else failures.subject.vulnerability.wind_speed
-    low = 5 * math.floor(speeds.min() / 5)
-    return SpeedScale(low, max(5 * math.ceil(speeds.max() / 5), low + 5), given.steps)
 
 
 def _needs_detail(failures: Failures) -> None:
@@ -68,25 +48,56 @@ def outlined_groups(failures: Failures) -> list[str]:
     return [group for group, members in groups_of(failures.scenario).items() if not outlines.keys().isdisjoint(members)]
 
 
-def _heat_panel(plan: Plan, name: str, scale: SpeedScale) -> alt.LayerChart:
-    low, high, steps = scale
-    step = (high - low) / steps
+def has_fixed_scale(failures: Failures) -> bool:
+    return bool(failures.scenario.settings["heatmap.vmin"] < failures.scenario.settings["heatmap.vmax"])
+
+
+def _colour_scale(failures: Failures) -> list[alt.Parameter]:
+    """Its ends: those of `[heatmap]` if the parameter `fixed` is set, else around the speeds of all the groups."""
+    settings, shown = failures.scenario.settings, [failures.connections.mean_speed.to_numpy(float, na_value=np.nan)]
+    shown += list(np.array([np.ma.filled(speeds, np.nan) for speeds in failures.connections.speeds], float).T)
+    ends = []
+    for speeds in shown:
+        failed = speeds[np.isfinite(speeds)] if np.isfinite(speeds).any() else failures.subject.vulnerability.wind_speed
+        low = math.floor(failed.min())
+        ends.append([low, low + 4 * max(1, math.ceil((failed.max() - low) / 4))])  # so that five ticks are whole
+    return [
+        alt.param("ends", value=ends),
+        alt.param("low", expr=f"fixed ? {settings['heatmap.vmin']} : ends[model][0]"),
+        alt.param("high", expr=f"fixed ? {settings['heatmap.vmax']} : ends[model][1]"),
+        alt.param("steps", value=settings["heatmap.vstep"]),
+    ]
+
+
+def _heat_panel(plan: Plan, name: str) -> alt.LayerChart:
     speeds = source(name).transform_calculate(speed="model ? datum.speeds[model - 1] : datum.mean_speed")
-    ticks = [low + i * (high - low) / 5 for i in range(6)]
-    ends = f"(datum.value <= {low} ? '≤ ' : datum.value >= {high} ? '≥ ' : '') + format(datum.value, '.1~f')"
+    past = "!fixed ? '' : datum.value <= low ? '≤ ' : datum.value >= high ? '≥ ' : ''"
     colour = alt.Color(
         "shade:Q",
-        scale=alt.Scale(domain=[low, high], scheme="viridis", nice=False, zero=False),
-        legend=alt.Legend(title="Failure speed (m/s)", values=ticks, labelExpr=ends, gradientLength=210),
+        scale=alt.Scale(domain=[alt.ExprRef("low"), alt.ExprRef("high")], scheme="viridis", nice=False, zero=False),
+        legend=alt.Legend(
+            title="Failure speed (m/s)",
+            values=alt.ExprRef("[low, (3 * low + high) / 4, (low + high) / 2, (low + 3 * high) / 4, high]"),
+            labelExpr=f"({past}) + format(datum.value, '.2~f')",
+            gradientLength=220,
+        ),
     )
+    step = "clamp(floor((datum.speed - low) / (high - low) * steps + 1e-9), 0, steps - 1)"
     tip = tips(name=("Connection", None), type_name=("Type", None), said=("Failure speed", None))
     tip += tips(share_failed=("Houses in which it failed", ".1%"))
     keys = alt.Scale(domain=["Never failed", "Held in most houses"], range=["square", "circle"])
-    key = alt.Legend(title=None, direction="vertical", symbolFillColor=NEVER, symbolStrokeColor=INK, symbolSize=70)
+    key = alt.Legend(
+        title=None,
+        direction="vertical",
+        symbolFillColor=alt.ExprRef(f"datum.index ? 'white' : '{NEVER}'"),
+        symbolStrokeColor=alt.ExprRef(f"datum.index ? '{INK}' : '{NEVER}'"),
+        symbolStrokeWidth=0.8,
+        symbolSize=alt.ExprRef("datum.index ? 30 : 130"),
+    )
     failed = (
         speeds.transform_filter("isValid(datum.speed)")
         .transform_calculate(
-            shade=f"{low} + (clamp(floor((datum.speed - {low}) / {step} + 1e-9), 0, {steps - 1}) + 0.5) * {step}",
+            shade=f"fixed ? low + ({step} + 0.5) * (high - low) / steps : datum.speed",
             said="format(datum.speed, '.1f') + ' m/s'",
         )
         .mark_geoshape(stroke="white", strokeWidth=0.6)
@@ -101,14 +112,14 @@ def _heat_panel(plan: Plan, name: str, scale: SpeedScale) -> alt.LayerChart:
     dots = (
         plan.placed(source(name))
         .transform_filter("!model && datum.share_failed > 0 && datum.share_failed < 0.5")
-        .mark_point(size=22, fill=NEVER, stroke=INK, strokeWidth=0.7, opacity=1)
+        .mark_point(size=22, fill="white", stroke=INK, strokeWidth=0.7, opacity=1)
         .encode(shape=alt.ShapeDatum("Held in most houses", scale=keys, legend=key))
     )
     return plan.layered(never, failed, dots)
 
 
-def heatmap(failures: Failures, groups: Sequence[str], scale: SpeedScale, model: int = 0) -> Figure:
-    """`model` is 0 for the mean, or counts from 1 through `failures.models`."""
+def heatmap(failures: Failures, groups: Sequence[str], model: int = 0, fixed: bool = False) -> Figure:
+    """`model` is 0 for the mean, or counts from 1 through `failures.models`. `fixed` takes the `[heatmap]` scale."""
     scenario = failures.scenario
     outlines, members = scenario.outlines("connection_outlines"), groups_of(scenario)
     plan, types = Plan(outlines), {row.conn_name: row.type_name for row in scenario["connections"]}
@@ -119,13 +130,14 @@ def heatmap(failures: Failures, groups: Sequence[str], scale: SpeedScale, model:
         drawn = {name: outlines[name] for name in members[group] if name in outlines}
         missing += len(members[group]) - len(drawn)
         data[f"group{i}"] = plan.shapes(drawn).drop(columns="roomy").merge(results, on="name")
-        panels.append(_heat_panel(plan, f"group{i}", scale))
+        panels.append(_heat_panel(plan, f"group{i}"))
     caption = f"Connections that have no outline, and are not drawn: {missing}." if missing else ""
+    picks, scale = {"model": model, "fixed": int(fixed)}, _colour_scale(failures)
     if len(groups) == 1:
-        return Figure(f"Failure speed: {groups[0]}", panels[0], data, caption, picks={"model": model})
+        return Figure(f"Failure speed: {groups[0]}", panels[0].add_params(*scale), data, caption, picks=picks)
     titled = (panel.properties(title=group) for panel, group in zip(panels, groups, strict=True))
     chart = alt.concat(*titled, columns=3 if len(groups) == 3 or len(groups) > 4 else 2)
-    return Figure("Failure speed by group", chart, data, caption, wide=True, picks={"model": model})
+    return Figure("Failure speed by group", chart.add_params(*scale), data, caption, wide=True, picks=picks)
 
 
 def _boxes(failures: Failures, column: str, x: alt.X, style: str) -> tuple[alt.LayerChart, pd.DataFrame]:
@@ -204,7 +216,7 @@ def load_curve(loads: Loads, connection: str) -> Figure:
     span = alt.Scale(domain=[float(speeds.wind_speed.min()), float(speeds.wind_speed.max())], nice=False, zero=False)
     steps = steps.encode(speed_axis().scale(span), alt.Y("load:Q", title="Load (kN; uplift is negative)"))
     key = {
-        "scale": alt.Scale(domain=["Load", "Strength against uplift", "Failure"], range=[BLUE, GREY, VERMILLION]),
+        "scale": alt.Scale(domain=["Load", "Strength (dashed)", "Failure"], range=[BLUE, GREY, VERMILLION]),
         "legend": alt.Legend(title=None),
     }
     chart = alt.layer(
@@ -212,7 +224,7 @@ def load_curve(loads: Loads, connection: str) -> Figure:
         chosen.transform_filter("isValid(datum.strength)")
         .transform_calculate(limit="-datum.strength")
         .mark_rule(strokeDash=[6, 4], strokeWidth=1.5)
-        .encode(y="limit:Q", color=alt.ColorDatum("Strength against uplift", **key)),
+        .encode(y="limit:Q", color=alt.ColorDatum("Strength (dashed)", **key)),
         steps.transform_filter("isValid(datum.capacity) && datum.wind_speed >= datum.capacity - 1e-4")
         .mark_circle(size=110, opacity=1)
         .encode(color=alt.ColorDatum("Failure", **key)),

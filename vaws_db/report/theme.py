@@ -12,9 +12,9 @@ import altair as alt
 # Okabe and Ito's colours, which colour-blind readers can tell apart, without their pale yellow.
 BLUE, VERMILLION, GREEN, ORANGE, PINK, SKY = "#0072b2", "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#56b4e9"
 INK, GREY, PALE = "#1f2933", "#5f6b76", "#e3e6e9"
-PALETTE = (BLUE, VERMILLION, GREEN, ORANGE, PINK, SKY, INK)
+PALETTE = (BLUE, ORANGE, GREEN, PINK, SKY, VERMILLION, INK)
 
-HALF = {"width": 390, "height": 240}  # two of these go side by side on the page
+HALF = {"width": 380, "height": 240}  # two of these go side by side on the page
 WIDE = {"width": 870, "height": 320}
 
 _TEXT = {"labelFontSize": 12, "titleFontSize": 12, "labelColor": GREY, "titleColor": INK, "titleFontWeight": "normal"}
@@ -24,7 +24,17 @@ CONFIG: dict[str, Any] = {
     "view": {"stroke": None},
     "axis": {**_TEXT, "gridColor": "#eceef0", "domainColor": "#aab2ba", "tickColor": "#aab2ba", "titlePadding": 8},
     "axisQuantitative": {"tickCount": 7},
-    "legend": {**_TEXT, "labelColor": INK, "orient": "bottom", "labelLimit": 400, "titleLimit": 400, "offset": 12},
+    "legend": {
+        **_TEXT,
+        "labelColor": INK,
+        "orient": "bottom",
+        "labelLimit": 400,
+        "titleLimit": 400,
+        "offset": 12,
+        "clipHeight": 14,
+        "columnPadding": 14,
+        "layout": {"bottom": {"margin": 22}},
+    },
     "title": {"anchor": "start", "color": INK, "fontSize": 13, "subtitleColor": GREY, "subtitleFontSize": 11},
     "line": {"strokeWidth": 2},
     "text": {"color": INK, "fontSize": 11},

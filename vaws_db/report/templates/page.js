@@ -1,12 +1,30 @@
 "use strict";
 const views = new Map();
 
+const PRINTED_ROWS = 12;
+
+function fill(table, choice) {
+  const block = table.closest(".table");
+  const { texts, picks } = JSON.parse(block.querySelector("script").textContent);
+  const rows = picks[choice] ?? [];
+  table.tBodies[0].replaceChildren();
+  rows.forEach((cells, position) => {
+    const row = table.tBodies[0].insertRow();
+    row.classList.toggle("unprinted", position >= PRINTED_ROWS);
+    cells.forEach((text, i) => {
+      Object.assign(row.insertCell(), { textContent: texts[text], className: table.tHead.rows[0].cells[i].className });
+    });
+  });
+  const count = block.querySelector(".count");
+  count.textContent = rows.length > PRINTED_ROWS ? `${rows.length} rows` : "";
+  count.dataset.printed = PRINTED_ROWS;
+}
+
 // A picker works on the charts and tables of the part that it heads.
 async function pick(select) {
   const part = select.closest(".part");
   for (const table of part.querySelectorAll("table[data-picker]")) {
-    if (table.dataset.picker !== select.name) continue;
-    for (const row of table.tBodies[0].rows) row.hidden = Number(row.dataset.pick) !== select.selectedIndex;
+    if (table.dataset.picker === select.name) fill(table, select.selectedIndex);
   }
   for (const figure of part.querySelectorAll("figure")) {
     const chart = views.get(figure);
