@@ -163,6 +163,8 @@ def test_the_query_compares_the_totals_of_two_inventories(db, files):
     assert list(rows.base_loss) == pytest.approx(list(curve(built, group="1") + curve(built, group="2")))
     assert list(rows.difference) == pytest.approx([0] + [-20] * 10)
     assert rows.percent[5] == pytest.approx(-2000 / rows.base_loss[5])
-    assert list(compared(base="braced", other=1).difference) == pytest.approx([0] + [20] * 10)
+    assert list(db.query("compare_inventories", {"base": "braced", "other": 1}).difference) == pytest.approx(
+        [0] + [20] * 10
+    )
     with pytest.raises(duckdb.Error, match="no storey loss run for the parameter base"):
         compared(base="bult")
