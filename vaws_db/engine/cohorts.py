@@ -2,7 +2,7 @@
 
 import os
 import threading
-from collections import Counter, deque
+from collections import defaultdict, deque
 from collections.abc import Callable, Generator, Iterator, Mapping
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
@@ -16,7 +16,6 @@ from vaws_db.engine.drawing import draw_components, draw_sites
 from vaws_db.engine.house_type import HouseType
 from vaws_db.engine.records import Houses, Traces
 from vaws_db.engine.speed_step import Condition, walk_up_speeds
-from vaws_db.engine.structure import Structure
 from vaws_db.engine.water_ingress import water_ingress
 from vaws_db.errors import VawsError
 
@@ -35,7 +34,7 @@ class Cohort:
     models: range
     houses: Houses
     debris_supply: np.ndarray  # mean items per source by step, before rounding
-    seconds: Counter[str] = field(default_factory=Counter)
+    seconds: dict[str, float] = field(default_factory=lambda: defaultdict(float))  # by stage
 
 
 def cohorts_of(models: int) -> list[range]:
@@ -69,7 +68,8 @@ class _CohortRun:
         self.steps = len(house_type.design.speeds)
         self.cohort = Cohort(models, house_type.new_houses(len(models)), np.zeros(self.steps))
         self.houses, self.no_traces = self.cohort.houses, house_type.new_traces(0)
-        size = min(BLOCK_SIZE, -(-len(models) // threads))
+        # A call is kept short, so that Ctrl-C is heard. One step of a whole cohort is short already.
+        size = min(COHORT_SIZE if house_type.given_damage is None else BLOCK_SIZE, -(-len(models) // threads))
         self.blocks = [(first, first + size) for first in range(0, len(models), size)]
         self.pool = ThreadPoolExecutor(threads)
 
@@ -77,7 +77,7 @@ class _CohortRun:
     def timed(self, stage: str) -> Iterator[None]:
         start = perf_counter()
         yield
-        self.cohort.seconds[stage] += perf_counter() - start  # type: ignore[assignment]
+        self.cohort.seconds[stage] += perf_counter() - start
 
     def each_block(self, work: Callable[[int, int], None]) -> None:
         def unless_stopped(block: tuple[int, int]) -> None:
@@ -122,15 +122,11 @@ class _CohortRun:
 
     def step_by_step(self) -> None:
         """For debris that depends on the damage to the whole cohort."""
-        structure, *others = _condition(self.house_type, len(self.cohort.models))
-        conditions = {
-            (first, last): Condition(Structure(*(a[first:last] for a in structure)), *(a[first:last] for a in others))  # type: ignore[misc,arg-type]
-            for first, last in self.blocks
-        }
+        condition = _condition(self.house_type, len(self.cohort.models))
         damage = np.zeros(self.steps)
         for k in range(self.steps):
             self.release_debris(damage, k)
-            self.walk(lambda *block: conditions[block], k, k + 1)  # type: ignore[index]
+            self.walk(condition.part, k, k + 1)
             damage[k] = self.houses.steps["di"][:, k].mean()
 
 

@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from vaws_db.engine.arithmetic import exp, lowest_bit
 from vaws_db.engine.envelope import Envelope
-from vaws_db.engine.jit import entry_kernel, kernel, rare_kernel
+from vaws_db.engine.jit import entry_kernel, kernel, outlined_kernel, signed
 from vaws_db.engine.randomness import Draw, Key, beta, choice, log_sd, normal, subkey, uniform
 from vaws_db.engine.records import record, table
 from vaws_db.scenario.rows import Row
@@ -17,7 +18,11 @@ FLIGHT_COEFFICIENTS = {"Compact": (0.011, 0.2060), "Rod": (0.2376, 0.0723), "She
 FOOTPRINT_TURNS = (90, 45, 0, -45, 90, 45, 0, -45)  # degrees, by wind direction
 
 # The draws of one item. Its own key picks its type.
-SOURCE, FLIGHT_TIME, LIGHTNESS, ALONG, ACROSS, STRUCK, MASS, SPEED_RATIO = range(8)
+FLIGHT_TIME, LIGHTNESS, ALONG, ACROSS, SOURCE, STRUCK, MASS, SPEED_RATIO = range(8)
+# Items are drawn and then flown in batches, so that the flights vectorise. The rows of a batch are the first four
+# draws (the time and the lightness as logarithms), and these.
+SOURCE_X, SOURCE_Y, C1, C2 = range(4, 8)
+BATCH_SHAPE = (8, 64)
 
 # The flight depends on area and mass only through the lightness A/m, which is lognormal too. So one draw serves for
 # the many items that miss, and the mass is drawn, given the lightness, for the few that hit.
@@ -91,37 +96,34 @@ def item_type(field: DebrisField, item: Key) -> int:
 
 
 @kernel
-def item_source(field: DebrisField, item: Key) -> tuple[float, float]:
-    source = np.uint64(uniform(subkey(item, SOURCE)) * len(field.sources))
-    return field.sources[source, 0], field.sources[source, 1]
+def draw_item(field: DebrisField, item: Key, batch: np.ndarray, i: int) -> None:
+    """Fill column i of a batch with all that decides where an item lands."""
+    kind = field.types[item_type(field, item)]
+    source = np.uint64(signed(uniform(subkey(item, SOURCE)) * len(field.sources)))
+    batch[SOURCE_X, i], batch[SOURCE_Y, i] = field.sources[source, 0], field.sources[source, 1]
+    batch[C1, i], batch[C2, i] = kind.c1, kind.c2
+    batch[FLIGHT_TIME, i] = kind.time_mu + kind.time_sigma * normal(subkey(item, FLIGHT_TIME))
+    batch[LIGHTNESS, i] = kind.lightness_mu + kind.lightness_sigma * normal(subkey(item, LIGHTNESS))
+    batch[ALONG, i], batch[ACROSS, i] = normal(subkey(item, ALONG)), normal(subkey(item, ACROSS))
 
 
 @kernel
-def lightness(kind: Any, item: Key) -> float:
-    """Frontal area over mass, m²/kg."""
-    return math.exp(kind.lightness_mu + kind.lightness_sigma * normal(subkey(item, LIGHTNESS)))
-
-
-@kernel
-def flight_distance(kind: Any, item: Key, speed: float) -> float:
+def flight_distance(batch: np.ndarray, i: int, speed: float) -> float:
     """V²/(K·g)·(c₁τ + c₂τ²), multiplied out: g cancels."""
-    run = speed * math.exp(kind.time_mu + kind.time_sigma * normal(subkey(item, FLIGHT_TIME)))
-    return run * (kind.c1 + kind.c2 * AIR_DENSITY / 2 * lightness(kind, item) * run)
+    run = speed * exp(batch[FLIGHT_TIME, i])
+    return float(run * (batch[C1, i] + batch[C2, i] * (AIR_DENSITY / 2) * exp(batch[LIGHTNESS, i]) * run))
 
 
 @kernel
-def landing_x(item: Key, source_x: float, distance: float) -> float:
-    return source_x - distance + distance / 3 * normal(subkey(item, ALONG))
+def landing(batch: np.ndarray, i: int, distance: float) -> tuple[float, float]:
+    x = batch[SOURCE_X, i] - distance + distance * (1 / 3) * batch[ALONG, i]
+    return x, batch[SOURCE_Y, i] + distance * (1 / 12) * batch[ACROSS, i]
 
 
 @kernel
-def landing_y(item: Key, source_y: float, distance: float) -> float:
-    return source_y + distance / 12 * normal(subkey(item, ACROSS))
-
-
-@kernel
-def impacts(footprint: np.ndarray, radius: float, source_x: float, source_y: float, x: float, y: float) -> bool:
-    """Whether the item lands in the footprint, or passes over it and lands within `radius`."""
+def impacts(field: DebrisField, direction: int, source_x: float, source_y: float, x: float, y: float) -> bool:
+    """Whether the item lands in the footprint, or passes over it and lands within the boundary."""
+    footprint, radius = field.footprints[direction], field.boundary_radius
     lands_inside = starts_inside = crosses = False
     for i in range(len(footprint) - 1):
         x1, y1, x2, y2 = footprint[i, 0], footprint[i, 1], footprint[i + 1, 0], footprint[i + 1, 1]
@@ -135,16 +137,40 @@ def impacts(footprint: np.ndarray, radius: float, source_x: float, source_y: flo
     return lands_inside or ((crosses or starts_inside) and x * x + y * y <= radius * radius)
 
 
-@rare_kernel
+@outlined_kernel
 def momentum(kind: Any, item: Key, speed: float, distance: float) -> float:
     """kg·m/s."""
-    mean = 1 - math.exp(-math.sqrt(AIR_DENSITY * kind.cdav * lightness(kind, item) * distance))
+    z = normal(subkey(item, LIGHTNESS))
+    lightness = exp(kind.lightness_mu + kind.lightness_sigma * z)
+    mean = 1 - math.exp(-math.sqrt(AIR_DENSITY * kind.cdav * lightness * distance))
     if mean == 0:
         return 0.0
     dispersion = max(1 / mean, 1 / (1 - mean)) + 3
     a, b = (3.996, 0.004) if mean == 1 else (mean * dispersion, (1 - mean) * dispersion)
-    scatter = kind.mass_slope * normal(subkey(item, LIGHTNESS)) + kind.mass_sigma * normal(subkey(item, MASS))
-    return math.exp(kind.mass_mu + scatter) * speed * beta(subkey(item, SPEED_RATIO), a, b)
+    scatter = kind.mass_slope * z + kind.mass_sigma * normal(subkey(item, MASS))
+    return exp(kind.mass_mu + scatter) * speed * beta(subkey(item, SPEED_RATIO), a, b)
+
+
+@kernel
+def strike(
+    walls: Envelope,
+    direction: int,
+    coverages: np.ndarray,
+    open_areas: np.ndarray,
+    item: Key,
+    kind: Any,
+    speed: float,
+    distance: float,
+) -> bool:
+    """Let an impact strike a windward coverage, and say whether it opens it further."""
+    if len(coverages) == 0 or walls.windward_areas[direction, len(coverages) - 1] == 0:
+        return False
+    struck = choice(subkey(item, STRUCK), walls.windward_areas[direction])
+    area = walls.coverages[struck].area
+    if open_areas[struck] >= area or momentum(kind, item, speed, distance) <= coverages[struck].momentum_capacity:
+        return False
+    open_areas[struck] = area if walls.coverages[struck].opens_fully else min(open_areas[struck] + 1, area)
+    return True
 
 
 @kernel
@@ -157,39 +183,40 @@ def fly_debris(
     k: int,
     speed: float,
     step: Any,
+    batch: np.ndarray,
 ) -> bool:
     """Fly the items of step k, count their impacts, and say whether any opened the house further."""
-    items = subkey(subkey(site.key, Draw.DEBRIS_ITEM.value), k)
-    footprint, windward_areas = field.footprints[site.wind_dir_index], walls.windward_areas[site.wind_dir_index]
+    items, direction = subkey(subkey(site.key, Draw.DEBRIS_ITEM.value), k), site.wind_dir_index
     breached, step.no_debris_impacts = False, 0
-    for number in range(step.no_debris_items):
-        item = subkey(items, number)
-        kind, (source_x, source_y) = field.types[item_type(field, item)], item_source(field, item)
-        distance = flight_distance(kind, item, speed)
-        x = landing_x(item, source_x, distance)
-        if abs(x) > field.reach:
-            continue
-        y = landing_y(item, source_y, distance)
-        if abs(y) > field.reach or not impacts(footprint, field.boundary_radius, source_x, source_y, x, y):
-            continue
-        step.no_debris_impacts += 1
-        if len(coverages) == 0 or windward_areas[len(coverages) - 1] == 0:
-            continue
-        struck = choice(subkey(item, STRUCK), windward_areas)
-        area = walls.coverages[struck].area
-        if open_areas[struck] < area and momentum(kind, item, speed, distance) > coverages[struck].momentum_capacity:
-            open_areas[struck] = area if walls.coverages[struck].opens_fully else min(open_areas[struck] + 1, area)
-            breached = True
+    for first in range(0, step.no_debris_items, BATCH_SHAPE[1]):
+        count, near = min(BATCH_SHAPE[1], step.no_debris_items - first), 0
+        for i in range(count):
+            draw_item(field, subkey(items, first + i), batch, i)
+        for i in range(count):
+            x, y = landing(batch, i, flight_distance(batch, i, speed))
+            near |= signed(x * x + y * y <= field.reach * field.reach) << i
+        while near:
+            i, near = lowest_bit(near), near & (near - 1)
+            distance = flight_distance(batch, i, speed)
+            x, y = landing(batch, i, distance)
+            if impacts(field, direction, batch[SOURCE_X, i], batch[SOURCE_Y, i], x, y):
+                step.no_debris_impacts += 1
+                item = subkey(items, first + i)
+                kind = field.types[item_type(field, item)]
+                breached |= strike(walls, direction, coverages, open_areas, item, kind, speed, distance)
     return breached
 
 
 @entry_kernel
+def _sample_flights(field: DebrisField, direction: int, speed: float, flights: np.ndarray, batch: np.ndarray) -> None:
+    for i in range(len(flights)):
+        item, flight = subkey(subkey(0, Draw.DEBRIS_ITEM.value), i), flights[i]
+        draw_item(field, item, batch, i)
+        flight.type, flight.source_x, flight.source_y = item_type(field, item), batch[SOURCE_X, i], batch[SOURCE_Y, i]
+        flight.x, flight.y = landing(batch, i, flight_distance(batch, i, speed))
+        flight.impact = impacts(field, direction, flight.source_x, flight.source_y, flight.x, flight.y)
+
+
 def sample_flights(field: DebrisField, direction: int, speed: float, flights: np.ndarray) -> None:
     """Fill an array of FLIGHT with items like those of a run, for a picture. Every speed flies the same items."""
-    for number in range(len(flights)):
-        item, flight = subkey(subkey(0, Draw.DEBRIS_ITEM.value), number), flights[number]
-        flight.type = item_type(field, item)
-        flight.source_x, flight.source_y = source_x, source_y = item_source(field, item)
-        distance = flight_distance(field.types[flight.type], item, speed)
-        flight.x, flight.y = x, y = landing_x(item, source_x, distance), landing_y(item, source_y, distance)
-        flight.impact = impacts(field.footprints[direction], field.boundary_radius, source_x, source_y, x, y)
+    _sample_flights(field, direction, speed, flights, np.empty((BATCH_SHAPE[0], len(flights))))

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from vaws_db.engine.arithmetic import exp
 from vaws_db.engine.jit import entry_kernel, kernel
 from vaws_db.engine.randomness import Draw, Key, choice, log_sd, lognormal, name_key, subkey, uniform
 from vaws_db.engine.records import NEVER, Houses, record, table
@@ -127,7 +128,7 @@ def distributions(scenario: Scenario, connections: list[Row]) -> Distributions:
 def extreme_value(key: Key, mean: float, shape: ExtremeValue) -> float:
     if mean == 0:
         return 0.0
-    return mean * abs(shape.top - shape.scale * math.exp(shape.k * math.log(-math.log(uniform(key)))))
+    return mean * abs(shape.top - shape.scale * exp(shape.k * math.log(-math.log(uniform(key)))))
 
 
 @kernel

@@ -10,8 +10,11 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 import platformdirs
 from numba.core import event
+
+signed: Callable[[Any], int] = np.int64  # inside a kernel, `int` leaves an unsigned number unsigned
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -25,8 +28,8 @@ def kernel(function: Function) -> Function:
     return cast(Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
-def rare_kernel(function: Function) -> Function:
-    """A part that is seldom reached, and so is kept out of its callers' loops."""
+def outlined_kernel(function: Function) -> Function:
+    """A part that is large or seldom reached, and so is not copied into its callers."""
     return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
@@ -35,7 +38,7 @@ def _cache_folder() -> str | None:
     """A folder for this exact source: numba alone misses a change in a function's callees."""
     source = b"".join(file.read_bytes() for file in sorted(Path(__file__).parent.glob("*.py")))
     name = f"kernel-{hashlib.sha256(source).hexdigest()[:16]}"
-    roots = (
+    roots: tuple[str | Path | None, ...] = (
         os.environ.get("NUMBA_CACHE_DIR"),
         platformdirs.user_cache_dir("vawsdb"),
         Path(__file__).parent / "__pycache__",

@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from vaws_db.engine.jit import kernel, rare_kernel
+from vaws_db.engine.jit import kernel, outlined_kernel, signed
 from vaws_db.engine.load_paths import LoadPaths
 from vaws_db.engine.structure import Structure, clear_slots, set_terms
 
 NOBODY = -1
 
 
-@rare_kernel
+@outlined_kernel
 def depends_on(paths: LoadPaths, state: Structure, node: int, other: int) -> bool:
     """Whether `node` is the connection `other`, or has it among its sources at any depth."""
     zones, queue = len(paths.zones), state.search
@@ -26,7 +26,7 @@ def depends_on(paths: LoadPaths, state: Structure, node: int, other: int) -> boo
         if not line.entangled:
             continue
         for slot in range(member.first_slot, member.end_slot):
-            source = np.int64(paths.slots[line.first_slot + slot]) - zones
+            source = signed(paths.slots[line.first_slot + slot]) - zones
             if state.listed[connection.row + slot] and source >= 0 and not state.members[source].seen:
                 state.members[source].seen = True
                 queue[queued] = source
@@ -52,7 +52,7 @@ def takes_source(paths: LoadPaths, state: Structure, i: int, slot: int) -> bool:
     """List a source of a connection in an entangled line, unless that would close a cycle."""
     connection = paths.connections[i]
     if not state.listed[connection.row + slot]:
-        source = np.int64(paths.slots[paths.lines[connection.line].first_slot + slot])
+        source = signed(paths.slots[paths.lines[connection.line].first_slot + slot])
         state.listed[connection.row + slot] = not depends_on(paths, state, source, i)
     return bool(state.listed[connection.row + slot])
 
@@ -90,14 +90,14 @@ def share_with_neighbours(paths: LoadPaths, state: Structure, failed: int) -> No
 def apply_patches(paths: LoadPaths, state: Structure, failed: int) -> None:
     for number in range(paths.connections[failed].first_patch, paths.connections[failed].end_patch):
         patch = paths.patches[number]
-        target = np.int64(patch.target)
+        target = signed(patch.target)
         if not state.members[target].intact:
             continue
         open_window(paths, state, target, patch.first_slot, patch.end_slot)
         row, entangled = paths.connections[target].row, paths.lines[paths.connections[target].line].entangled
         for place in range(patch.first_entry, patch.end_entry):
             entry = paths.entries[place]
-            if not entangled or takes_source(paths, state, target, np.int64(entry.slot)):
+            if not entangled or takes_source(paths, state, target, signed(entry.slot)):
                 state.coefficients[np.uint64(row + entry.slot)] = entry.coefficient
 
 

@@ -11,7 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from vaws_db.engine.jit import kernel, rare_kernel
+from vaws_db.engine.arithmetic import exp
+from vaws_db.engine.jit import kernel, outlined_kernel
 
 Key = Any  # a uint64
 
@@ -86,7 +87,7 @@ def _point_in_layer(key: Key) -> tuple[Any, float]:
     return layer, (np.int64(key) >> 11) * 2.0**-52 * _WIDTHS[layer]
 
 
-@rare_kernel
+@outlined_kernel
 def _normal_near_edge(key: Key) -> float:
     while True:
         layer, z = _point_in_layer(key)
@@ -118,10 +119,10 @@ def log_sd(mean: Any, sd: Any) -> np.ndarray:
 @kernel
 def lognormal(key: Key, mean: float, sigma: float) -> float:
     """A multiple of `mean`, so that a retrofit that doubles the mean and the sd doubles each draw exactly."""
-    return mean if sigma == 0 else mean * math.exp(sigma * (normal(key) - sigma / 2))
+    return mean if sigma == 0 else mean * exp(sigma * (normal(key) - sigma / 2))
 
 
-@rare_kernel
+@outlined_kernel
 def gamma(key: Key, shape: float) -> float:
     """By the squeeze-free form of Marsaglia and Tsang's method."""
     scale = 1.0

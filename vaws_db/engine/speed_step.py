@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from vaws_db.engine.costing import Costing, damaged_areas, repair_costs
-from vaws_db.engine.debris import AIR_DENSITY, DebrisField, fly_debris
-from vaws_db.engine.envelope import Envelope, check_coverages, coverage_load, internal_pressure, openings
-from vaws_db.engine.jit import entry_kernel, kernel
+from vaws_db.engine.debris import AIR_DENSITY, BATCH_SHAPE, DebrisField, fly_debris
+from vaws_db.engine.envelope import Envelope, check_coverages, internal_pressure, openings
+from vaws_db.engine.jit import entry_kernel, kernel, signed
 from vaws_db.engine.load_paths import LoadPaths
 from vaws_db.engine.passing_load_on import pass_load_on
 from vaws_db.engine.records import Houses, Traces
@@ -15,13 +15,12 @@ from vaws_db.engine.structure import (
     Structure,
     check_connections,
     collapses,
-    connection_load,
     fail,
     make_intact,
     refresh_terms,
     structure_of,
-    zone_pressure_terms,
 )
+from vaws_db.engine.tracing import repeat_loads, trace_coverages, trace_openings, trace_structure
 
 
 class Design(NamedTuple):
@@ -40,12 +39,48 @@ class Condition(NamedTuple):
     structure: Structure
     open_areas: np.ndarray  # m² by coverage
     unfactored: np.ndarray  # room for the damaged areas by group
+    batches: np.ndarray  # room for debris in flight
 
     @classmethod
     def allocate(cls, design: Design, houses: int) -> "Condition":
         structure = Structure.allocate(design.paths, len(design.prices.types), houses)
-        sizes = len(design.walls.coverages), len(design.prices.groups)
-        return cls(structure, *(np.empty((houses, size)) for size in sizes))
+        open_areas = np.empty((houses, len(design.walls.coverages)))
+        return cls(
+            structure, open_areas, np.empty((houses, len(design.prices.groups))), np.empty((houses, *BATCH_SHAPE))
+        )
+
+    def part(self, first: int, last: int) -> "Condition":
+        structure = Structure(*(array[first:last] for array in self.structure))
+        return Condition(structure, self.open_areas[first:last], self.unfactored[first:last], self.batches[first:last])
+
+
+class House(NamedTuple):
+    """One house's part of `Houses` and of `Condition`."""
+
+    connections: np.ndarray
+    zones: np.ndarray
+    coverages: np.ndarray
+    steps: np.ndarray
+    groups: np.ndarray
+    costs: np.ndarray
+    open_areas: np.ndarray
+    unfactored: np.ndarray
+    batch: np.ndarray
+
+
+@kernel
+def house_of(houses: Houses, i: int, condition: Condition, room: int) -> House:
+    return House(
+        houses.connections[i],
+        houses.zones[i],
+        houses.coverages[i],
+        houses.steps[i],
+        houses.groups[i],
+        houses.costs[i],
+        condition.open_areas[room],
+        condition.unfactored[0],
+        condition.batches[0],
+    )
 
 
 @kernel
@@ -69,48 +104,66 @@ def load_structure(
     if count == 0:
         return False, False
     for place in range(count):
-        fail(paths, state, connections, np.int64(state.just_failed[place]), speed)
+        fail(paths, state, connections, signed(state.just_failed[place]), speed)
     if collapses(paths, state):
         for i in range(len(connections)):
             if state.members[i].intact:
                 fail(paths, state, connections, i, speed)
         return True, True
     for place in range(count):
-        pass_load_on(paths, state, np.int64(state.just_failed[place]))
+        pass_load_on(paths, state, signed(state.just_failed[place]))
+    refresh_terms(paths, state, connections)
     return True, False
 
 
 @kernel
-def repeat_costs(steps: np.ndarray, groups: np.ndarray, costs: np.ndarray, k: int) -> None:
-    step, before = steps[k], steps[k - 1]
+def repeat_costs(house: House, k: int) -> None:
+    step, before = house.steps[k], house.steps[k - 1]
     step.repair_cost, step.di_except_water = before.repair_cost, before.di_except_water
     step.water_scenario = before.water_scenario
-    for i in range(groups.shape[1]):
-        groups[k, i] = groups[k - 1, i]
-    for i in range(costs.shape[1]):
-        costs[k, i] = costs[k - 1, i]
+    for i in range(house.groups.shape[1]):
+        house.groups[k, i] = house.groups[k - 1, i]
+    for i in range(house.costs.shape[1]):
+        house.costs[k, i] = house.costs[k - 1, i]
 
 
 @kernel
-def trace_pressures(paths: LoadPaths, zones: np.ndarray, q: float, cpi: float, pressures: np.ndarray) -> None:
-    for i in range(len(zones)):
-        cpe, cpe_str, inner = zone_pressure_terms(paths, zones[i], i)
-        pressures[i].pressure_cpe, pressures[i].pressure_cpe_str = q * (cpe + cpi * inner), q * (cpe_str + cpi * inner)
+def one_speed_step(
+    design: Design, site: Any, house: House, state: Structure, k: int, traces: Traces, traced: bool
+) -> None:
+    """Cpi and the costs are worked out again only when something has broken."""
+    paths, walls, coverages, open_areas = design.paths, design.walls, house.coverages, house.open_areas
+    step, before, speed = house.steps[k], house.steps[max(k - 1, 0)], design.speeds[k]
+    cpi, standing = (before.cpi, not before.collapsed) if k > 0 else (0.0, True)
+    failed, opened = False, k == 0
+    if standing:
+        step.qz = velocity_pressure(site, speed)
+        q = step.qz * combination_factor(cpi)
+        if traced:
+            trace_structure(traces, k, paths, state, house.zones, q, cpi)
+            trace_coverages(traces, k, walls, coverages, open_areas, q, cpi)
+        opened |= check_coverages(walls, coverages, open_areas, q, cpi, speed)
+        failed, step.collapsed = load_structure(paths, state, house.connections, q, cpi, speed)
+    else:
+        step.qz, step.collapsed = before.qz, True
+        if traced:
+            repeat_loads(traces, k)
 
+    opened |= fly_debris(design.field, walls, site, coverages, open_areas, k, speed, step, house.batch)
+    if traced:
+        trace_openings(traces, k, open_areas)
 
-@kernel
-def repeat_loads(traces: Traces, house: int, k: int) -> None:
-    loads, pressures, coverages = (
-        traces.connection_loads[house],
-        traces.zone_pressures[house],
-        traces.coverage_loads[house],
-    )
-    for i in range(loads.shape[1]):
-        loads[k, i] = loads[k - 1, i]
-    for i in range(pressures.shape[1]):
-        pressures[k, i] = pressures[k - 1, i]
-    for i in range(coverages.shape[1]):
-        coverages[k, i].load = coverages[k - 1, i].load
+    if opened:
+        step.breached_area, step.window_breached = openings(walls, open_areas)
+        step.cpi = internal_pressure(walls, site.wind_dir_index, coverages, open_areas)
+    else:
+        step.breached_area, step.window_breached, step.cpi = before.breached_area, before.window_breached, cpi
+
+    if standing and (failed or opened):
+        damaged_areas(design.prices, state.failed_of_type, step.breached_area, house.unfactored, house.groups[k])
+        repair_costs(design.prices, house.groups[k], house.costs[k], step)
+    else:
+        repeat_costs(house, k)
 
 
 @entry_kernel
@@ -121,52 +174,15 @@ def walk_up_speeds(
 
     If `condition` has room for only one house, they use it in turn. `traces` is for all the houses, or for none.
     """
-    paths, walls, prices, traced = design.paths, design.walls, design.prices, len(traces.connection_loads) > 0
-    for house in range(len(houses.sites)):
-        room = house % len(condition.open_areas)
-        state, open_areas = structure_of(condition.structure, room), condition.open_areas[room]
-        site, connections, zones = houses.sites[house], houses.connections[house], houses.zones[house]
-        coverages, steps = houses.coverages[house], houses.steps[house]
-        groups, costs = houses.groups[house], houses.costs[house]
+    traced = len(traces.connection_loads) > 0
+    for i in range(len(houses.sites)):
+        room, own = i % len(condition.open_areas), i if traced else 0
+        house, state = house_of(houses, i, condition, room), structure_of(condition.structure, room)
+        its_traces = Traces(traces.connection_loads[own], traces.zone_pressures[own], traces.coverage_loads[own])
         if first_step == 0:
-            make_intact(paths, state, zones, connections)
-            for i in range(len(open_areas)):
-                open_areas[i] = 0.0
-
+            make_intact(design.paths, state, house.zones, house.connections)
+            refresh_terms(design.paths, state, house.connections)
+            for coverage in range(len(house.open_areas)):
+                house.open_areas[coverage] = 0.0
         for k in range(first_step, end_step):
-            step, before, speed = steps[k], steps[max(k - 1, 0)], design.speeds[k]
-            cpi, standing = (before.cpi, not before.collapsed) if k > 0 else (0.0, True)
-            damaged = opened = k == 0
-            if standing:
-                step.qz = velocity_pressure(site, speed)
-                q = step.qz * combination_factor(cpi)
-                refresh_terms(paths, state, connections)
-                if traced:
-                    trace_pressures(paths, zones, q, cpi, traces.zone_pressures[house, k])
-                    for i in range(len(coverages)):
-                        traces.coverage_loads[house, k, i].load = coverage_load(walls, coverages, open_areas, i, q, cpi)
-                    for i in range(len(connections)):
-                        traces.connection_loads[house, k, i] = connection_load(state.checked, i, q, cpi)
-                opened |= check_coverages(walls, coverages, open_areas, q, cpi, speed)
-                failed, step.collapsed = load_structure(paths, state, connections, q, cpi, speed)
-                damaged |= failed
-            else:
-                step.qz, step.collapsed = before.qz, True
-                if traced:
-                    repeat_loads(traces, house, k)
-
-            opened |= fly_debris(design.field, walls, site, coverages, open_areas, k, speed, step)
-
-            if opened:
-                step.breached_area, step.window_breached = openings(walls, open_areas)
-                step.cpi = internal_pressure(walls, site.wind_dir_index, coverages, open_areas)
-            else:
-                step.breached_area, step.window_breached, step.cpi = before.breached_area, before.window_breached, cpi
-            for i in range(len(coverages) if traced else 0):
-                traces.coverage_loads[house, k, i].breached_area = open_areas[i]
-
-            if standing and (damaged or opened):
-                damaged_areas(prices, state.failed_of_type, step.breached_area, condition.unfactored[room], groups[k])
-                repair_costs(prices, groups[k], costs[k], step)
-            else:
-                repeat_costs(steps, groups, costs, k)
+            one_speed_step(design, houses.sites[i], house, state, k, its_traces, traced)

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from vaws_db.engine.jit import kernel
+from vaws_db.engine.arithmetic import lowest_bit, weighted_sum_of_rows
+from vaws_db.engine.jit import kernel, outlined_kernel, signed
 from vaws_db.engine.load_paths import LoadPaths
 from vaws_db.engine.records import record
 
@@ -135,19 +136,14 @@ def set_terms(paths: LoadPaths, state: Structure, i: int, new: tuple[float, floa
 @kernel
 def sum_of_influences(paths: LoadPaths, state: Structure, i: int, dead: float) -> tuple[float, float, float, float]:
     connection, member = paths.connections[i], state.members[i]
-    first_slot = paths.lines[connection.line].first_slot
-    cpe = cpe_str = inner = 0.0
-    for slot in range(member.first_slot, member.end_slot):
-        coefficient = state.coefficients[np.uint64(connection.row + slot)]
-        source = paths.slots[np.uint64(first_slot + slot)]
-        cpe += coefficient * state.terms[source, CPE]
-        cpe_str += coefficient * state.terms[source, CPE_STR]
-        inner += coefficient * state.terms[source, INNER]
-        dead += coefficient * state.terms[source, DEAD]
-    return cpe, cpe_str, inner, dead
+    sources = paths.slots[paths.lines[connection.line].first_slot + member.first_slot :]
+    coefficients = state.coefficients[connection.row + member.first_slot :]
+    count = member.end_slot - member.first_slot
+    cpe, cpe_str, inner, dead_above = weighted_sum_of_rows(state.terms, sources[:count], coefficients)
+    return cpe, cpe_str, inner, dead + dead_above
 
 
-@kernel
+@outlined_kernel
 def refresh_terms(paths: LoadPaths, state: Structure, connections: np.ndarray) -> None:
     """Bring every stale connection up to date. Influences have no cycles, so the sweeps come to an end."""
     swept = True
@@ -168,7 +164,7 @@ def refresh_terms(paths: LoadPaths, state: Structure, connections: np.ndarray) -
 
 
 @kernel
-def connection_load(checked: np.ndarray, i: int, q: float, cpi: float) -> float:
+def connection_load(checked: np.ndarray, i: Any, q: float, cpi: float) -> float:
     """kN; 0 once failed."""
     return q * (checked[WIND, i] + cpi * checked[INNER, i]) + checked[DEAD, i]
 
@@ -177,13 +173,14 @@ def connection_load(checked: np.ndarray, i: int, q: float, cpi: float) -> float:
 def check_connections(state: Structure, q: float, cpi: float) -> int:
     """List the overloaded connections in `just_failed`, in passing order, and count them."""
     checked, count = state.checked, 0
-    for i in range(checked.shape[1]):
-        count += connection_load(checked, i, q, cpi) < -checked[STRENGTH, i]
-    found = i = 0
-    while found < count:
-        state.just_failed[found] = i
-        found += connection_load(checked, i, q, cpi) < -checked[STRENGTH, i]
-        i += 1
+    for first in range(0, checked.shape[1], 64):
+        overloaded = 0  # a bit each, so that the loop has no branch
+        for bit in range(min(64, checked.shape[1] - first)):
+            i = np.uint64(first + bit)
+            overloaded |= signed(connection_load(checked, i, q, cpi) < -checked[STRENGTH, i]) << bit
+        while overloaded:
+            state.just_failed[count] = first + lowest_bit(overloaded)
+            count, overloaded = count + 1, overloaded & (overloaded - 1)
     return count
 
 
