@@ -37,7 +37,7 @@ WALLS = {"south": (0, -1), "west": (-1, 0), "north": (0, 1), "east": (1, 0)}  # 
 SHEETING, BATTENS, STRUCTURE = "Loss of roof sheeting", "Loss of roof sheeting and battens", "Loss of roof structure"
 
 # Mean strength in kN and its coefficient of variation.
-STRENGTHS = {"sheeting": (3.6, 0.22), "batten": (3.3, 0.28), "rafter": (7.5, 0.25)}
+STRENGTHS = {"sheeting": (3.6, 0.22), "batten": (3.1, 0.28), "rafter": (9.8, 0.25)}
 WEIGHTS = {"sheeting": 0.05, "batten": 0.03, "rafter": 0.22}  # kPa; a rafter carries the ceiling too
 
 # Name, description, wall, area, type. Cladding fills the rest of each wall.
@@ -64,7 +64,7 @@ wind_speed_min = 20
 wind_speed_max = 100
 wind_speed_increment = 1
 wind_profiles = suburban.csv
-regional_shielding_factor = 1.0
+regional_shielding_factor = 0.85
 
 [options]
 debris = True
@@ -78,14 +78,14 @@ region_name = Suburb
 building_spacing = 20
 debris_radius = 120
 debris_angle = 40
-source_items = 60
+source_items = 150
 boundary_radius = 18
 staggered_sources = False
 
 [debris_vulnerability]
 function = Weibull
-param1 = 0.15
-param2 = 4.12
+param1 = 0.16
+param2 = 4.2
 
 [water_ingress]
 thresholds = 0.05, 0.2, 0.5
@@ -306,8 +306,8 @@ def wall_tables() -> dict[str, Table]:
             ("name", *limits),
             ("window_small", 3, 1, 4.5, 1.2, -4.5, 1.2),
             ("window_large", 3, 1, 6.5, 1.8, -6.5, 1.8),
-            ("door", 60, 15, 4.8, 1.2, -6, 1.5),
-            ("cladding", 90, 25, 160, 30, -130, 25),
+            ("door", 250, 60, 4.8, 1.2, -6, 1.5),
+            ("cladding", 400, 100, 160, 30, -130, 25),
         ],
         "front_facing_walls": [
             ("wind_dir", "wall_name"),
@@ -329,11 +329,11 @@ def cost_tables() -> dict[str, Table]:
     return {
         "damage_costing_data": [
             ("name", "surface_area", *columns, "water_ingress_order"),
-            (SHEETING, ROOF_AREA, 130, *small_jobs_cost_more, 0, *constant, 4),
-            (BATTENS, ROOF_AREA, 210, *small_jobs_cost_more, 0, *constant, 3),
-            (STRUCTURE, ROOF_AREA, 620, *small_jobs_cost_more, 32000, *constant, 2),
+            (SHEETING, ROOF_AREA, 130, *small_jobs_cost_more, 56000, *constant, 4),
+            (BATTENS, ROOF_AREA, 210, *small_jobs_cost_more, 56000, *constant, 3),
+            (STRUCTURE, ROOF_AREA, 620, *small_jobs_cost_more, 60000, *constant, 2),
             ("Wall debris damage", walls, 450, *small_jobs_cost_more, 0, *constant, 5),
-            ("Wall collapse", walls, 850, *constant, 70000, *constant, 1),
+            ("Wall collapse", walls, 850, *constant, 45000, *constant, 1),
         ],
         "damage_factorings": [
             ("ParentGroup", "FactorByGroup"),

@@ -30,6 +30,14 @@ CREATE MACRO run_of(ref) AS (
 );
 COMMENT ON MACRO run_of IS 'The run that an id means, the newest run of NAME or NAME@3, or for NULL the newest of all';
 
+CREATE MACRO runs_of(refs) AS TABLE
+WITH given AS (SELECT refs::VARCHAR AS wanted)
+SELECT run_of(trim(listed)) AS run_id FROM (SELECT unnest(string_split(wanted, ',')) AS listed FROM given)
+WHERE listed IS NOT NULL
+UNION
+SELECT arg_max(r.run_id, (r.version, r.run_id)) FROM given, runs r WHERE wanted IS NULL GROUP BY r.scenario;
+COMMENT ON MACRO TABLE runs_of IS 'The runs that a text lists between commas, or for NULL the newest of each scenario';
+
 CREATE MACRO base_run_of(run) AS (
     SELECT coalesce(
         arg_max(b.run_id, (b.seed = r.seed AND b.n_models = r.n_models, b.overrides = r.overrides, b.run_id)),

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from vaws_db.api.base import Verbs
+from vaws_db.store.saved_queries import find_query, saved_queries
 from vaws_db.store.user_sql import frame
 
 if TYPE_CHECKING:
@@ -17,3 +18,21 @@ class Querying(Verbs):
         """Run read-only SQL. `params` are the values of its `?` or `$name` placeholders."""
         with self._file.reading() as sql:
             return frame(sql, text, params)
+
+    def queries(self) -> pd.DataFrame:
+        """The name, question and parameters of each saved query. It does not use the database."""
+        import pandas as pd
+
+        rows = [(query.name, query.question, ", ".join(query.parameters)) for query in saved_queries().values()]
+        return pd.DataFrame(rows, columns=["name", "question", "parameters"])
+
+    def query(self, name: str, params: Mapping[str, Any] | None = None) -> pd.DataFrame:
+        """Run a saved query. Each parameter has a default, which the head of the query's file gives."""
+        query = find_query(name)
+        with self._file.reading() as sql:
+            query.set_parameters(sql, params or {})
+            return frame(sql, query.text)
+
+    def query_text(self, name: str) -> str:
+        """The commented SQL of a saved query."""
+        return find_query(name).text

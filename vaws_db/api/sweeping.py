@@ -18,6 +18,7 @@ from vaws_db.engine.cohorts import cohorts_of
 from vaws_db.engine.house_type import HouseType
 from vaws_db.errors import VawsError
 from vaws_db.scenario.problems import Problems
+from vaws_db.scenario.scenario import Scenario
 from vaws_db.scenario.study_file import StudyFile, read_study
 from vaws_db.store.catalogue import Run, Version, records
 from vaws_db.store.database_file import DatabaseFile
@@ -55,6 +56,13 @@ def _stored_run(sql: DuckDBPyConnection, wanted: Run) -> Run | None:
     return found[-1] if found else None
 
 
+def _wanted(study: StudyFile, version: Version, scenario: Scenario) -> Run:
+    models = study.models or scenario.settings["main.no_models"]
+    seed = scenario.settings["main.random_seed"] if study.seed is None else study.seed
+    detail = min(study.detail, models)
+    return Run(version_id=version.version_id, n_models=models, seed=seed, detail=detail, study=study.name)
+
+
 def _plan(sql: DuckDBPyConnection, study: StudyFile, version: Version) -> RunPlan:
     plan = plan_run(sql, version, models=study.models, seed=study.seed, detail=study.detail)
     plan.run.study = study.name
@@ -90,8 +98,11 @@ def sweep(file: DatabaseFile, path: Path, budget: float | None, machines: Machin
     variants = variants_of(study, base, original)
     versions = _store_versions(file, base, variants)
 
+    wanted = [
+        _wanted(study, version, variant.new.scenario if variant.new else original)
+        for variant, version in zip(variants, versions, strict=True)
+    ]
     with file.reading() as sql:
-        wanted = [_plan(sql, study, version).run for version in versions]
         runs = {run.version_id: stored for run in wanted if (stored := _stored_run(sql, run))}
     missing = [run for run in wanted if run.version_id not in runs]
     if runs:
