@@ -839,10 +839,12 @@ COMMENT ON COLUMN house_samples.shielding_multiplier IS 'Ms, a factor on the gus
 COMMENT ON COLUMN house_samples.construction_level IS 'Its level of construction quality; NULL without levels';
 COMMENT ON COLUMN house_samples.collapse_speed IS 'Speed at which it collapsed, m/s; NULL if it stood';
 
+-- Damaged areas and costs seldom change from one speed to the next, so a row holds from step to last_step.
 CREATE TABLE vaws_store.group_results (
     run_id INTEGER NOT NULL,
     model INTEGER NOT NULL,
     step SMALLINT NOT NULL,
+    last_step SMALLINT NOT NULL,
     component SMALLINT NOT NULL,
     damaged_area DOUBLE NOT NULL,
     prop_damaged DOUBLE
@@ -851,7 +853,7 @@ CREATE VIEW group_results AS
 SELECT t.run_id, t.model, s.wind_speed, c.name AS group_name, t.damaged_area, t.prop_damaged
 FROM vaws_store.group_results t
 JOIN vaws_store.run_components c ON c.run_id = t.run_id AND c.component = t.component AND c.kind = 'group'
-JOIN vaws_store.run_speeds s ON s.run_id = t.run_id AND s.step = t.step;
+JOIN vaws_store.run_speeds s ON s.run_id = t.run_id AND s.step BETWEEN t.step AND t.last_step;
 COMMENT ON VIEW group_results IS 'One row per run, house, speed and group';
 COMMENT ON COLUMN group_results.run_id IS 'The run';
 COMMENT ON COLUMN group_results.model IS 'Number of the house, from 0';
@@ -864,6 +866,7 @@ CREATE TABLE vaws_store.cost_results (
     run_id INTEGER NOT NULL,
     model INTEGER NOT NULL,
     step SMALLINT NOT NULL,
+    last_step SMALLINT NOT NULL,
     component SMALLINT NOT NULL,
     cost DOUBLE NOT NULL
 );
@@ -871,7 +874,7 @@ CREATE VIEW cost_results AS
 SELECT t.run_id, t.model, s.wind_speed, c.name AS damage_scenario, t.cost
 FROM vaws_store.cost_results t
 JOIN vaws_store.run_components c ON c.run_id = t.run_id AND c.component = t.component AND c.kind = 'damage_scenario'
-JOIN vaws_store.run_speeds s ON s.run_id = t.run_id AND s.step = t.step;
+JOIN vaws_store.run_speeds s ON s.run_id = t.run_id AND s.step BETWEEN t.step AND t.last_step;
 COMMENT ON VIEW cost_results IS 'One row per run, house, speed and damage scenario';
 COMMENT ON COLUMN cost_results.run_id IS 'The run';
 COMMENT ON COLUMN cost_results.model IS 'Number of the house, from 0';

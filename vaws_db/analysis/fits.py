@@ -8,7 +8,6 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import least_squares
 from scipy.special import log_ndtr, ndtr
 
 from vaws_db.analysis.curves import speed_reaching
@@ -22,6 +21,9 @@ class Fit(NamedTuple):
     sigma1: float | None = None
     sigma2: float | None = None
     failure: str | None = None
+
+
+_Function = Callable[[np.ndarray], np.ndarray]
 
 
 class _Unfitted(Exception):
@@ -69,6 +71,26 @@ def _parameters(form: str, centre: float, spread: float, errors: np.ndarray | No
     return Fit(math.exp(centre), spread, centre_error and centre_error * math.exp(centre), spread_error)
 
 
+def _least_squares(residuals: _Function, slopes: _Function, x: np.ndarray) -> np.ndarray | None:
+    """Levenberg and Marquardt's method; None if it finds no minimum. To import SciPy's costs each run 0.25 s."""
+    damping, misfit = 1e-3, residuals(x)
+    for _ in range(1000):
+        jacobian = slopes(x)
+        curvature = jacobian.T @ jacobian
+        if not np.isfinite(curvature).all() or np.linalg.det(curvature) <= 1e-14 * curvature.diagonal().prod():
+            return None
+        step = -np.linalg.solve(curvature + damping * np.diag(curvature.diagonal()), jacobian.T @ misfit)
+        if np.abs(step).max() < 1e-10:
+            return x
+        step /= max(1.0, float(np.abs(step).max()))  # a longer one could land where the curve is flat
+        trial = residuals(x + step)
+        if trial @ trial < misfit @ misfit:
+            x, misfit, damping = x + step, trial, damping / 3
+        else:
+            damping *= 4
+    return None
+
+
 def fit_least_squares(form: str, speeds: np.ndarray, means: np.ndarray, models: int = 1, scatter: float = 0.0) -> Fit:
     """Over `models` points per speed, given by their `means` and the sum of their squared deviations from those."""
     points, at_rest = models * len(speeds), float(np.sum(means[speeds <= 0] ** 2))  # every form is 0 at V = 0
@@ -88,19 +110,16 @@ def fit_least_squares(form: str, speeds: np.ndarray, means: np.ndarray, models: 
         # A curve that stays low is the foot of one that is centred further up.
         starts = [(centre, math.log(spread)), (logs[-1] + spread, math.log(2 * spread))]
         with np.errstate(all="ignore"):
-            tries = [
-                least_squares(residuals, x, slopes, method="lm", xtol=1e-13, ftol=1e-13, max_nfev=500) for x in starts
-            ]
-        best = min((found for found in tries if found.success), key=lambda found: found.cost, default=None)
-        if best is None or not np.isfinite(best.jac).all() or np.linalg.matrix_rank(best.jac) < 2:
+            found = [x for start in starts if (x := _least_squares(residuals, slopes, np.array(start))) is not None]
+        if not found:
             raise _Unfitted("the fit does not converge")
-        spread, errors = math.exp(min(best.x[1], 700)), None
+        best = min(found, key=lambda x: np.sum(residuals(x) ** 2))
+        spread, errors = math.exp(min(best[1], 700)), None
         if points > 2:
-            variance = (scatter + models * (2 * best.cost * height**2 + at_rest)) / (points - 2)
-            errors = (
-                np.linalg.norm(np.linalg.pinv(best.jac * height), axis=1) * math.sqrt(variance / models) * [1, spread]
-            )
-        return _parameters(form, float(best.x[0]), spread, errors)
+            variance = (scatter + models * (np.sum((residuals(best) * height) ** 2) + at_rest)) / (points - 2)
+            errors = np.linalg.norm(np.linalg.pinv(slopes(best) * height), axis=1) * [1, spread]
+            errors *= math.sqrt(variance / models)
+        return _parameters(form, float(best[0]), spread, errors)
     except _Unfitted as reason:
         return Fit(failure=str(reason))
 

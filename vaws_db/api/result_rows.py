@@ -63,6 +63,29 @@ def _component_rows(table: str, array: np.ndarray, first_model: int) -> dict[str
     return columns
 
 
+def _spell_rows(table: str, array: np.ndarray, first_model: int) -> dict[str, Any]:
+    """One row for each spell of steps in which a house's component keeps its values."""
+    fields, (_, steps, components) = _fields(table, array), array.shape
+    starts = np.ones(array.shape, bool)
+    starts[:, 1:] = np.logical_or.reduce([values[:, 1:] != values[:, :-1] for values in fields.values()])
+    series, step = np.divmod(np.flatnonzero(starts.transpose(0, 2, 1)), steps)
+    house, component = np.divmod(series, components)
+    return {
+        "model": (first_model + house).astype("i4"),
+        "step": step.astype("i2"),
+        "last_step": ((np.roll(step, -1) - 1) % steps).astype("i2"),
+        "component": component.astype("i2"),
+        **{name: values[house, step, component] for name, values in fields.items()},
+    }
+
+
+def _every_step(spells: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """The inverse of `_spell_rows`."""
+    lengths = spells["last_step"].astype(int) - spells["step"] + 1
+    rows = {name: values.repeat(lengths) for name, values in spells.items()}
+    return rows | {"step": rows["step"] + np.arange(lengths.sum()) - (lengths.cumsum() - lengths).repeat(lengths)}
+
+
 def house_rows(house_type: HouseType, houses: Houses, first_model: int, detail: int, drawn: bool = True) -> Rows:
     """`detail` counts the models of the whole run. Houses that were not `drawn` here have no construction level."""
     names, speeds, count = house_type.names, house_type.design.speeds, len(houses.sites)
@@ -78,10 +101,10 @@ def house_rows(house_type: HouseType, houses: Houses, first_model: int, detail: 
         samples["construction_level"] = np.array(names.construction_levels)[houses.sites["construction_level"]]
     yield "house_samples", {"model": models, **samples}
 
-    groups = _component_rows("group_results", houses.groups, first_model)
+    groups = _spell_rows("group_results", houses.groups, first_model)
     groups["prop_damaged"] = np.ma.masked_array(groups["prop_damaged"], groups["component"] >= names.real_groups)
     yield "group_results", groups
-    yield "cost_results", _component_rows("cost_results", houses.costs, first_model)
+    yield "cost_results", _spell_rows("cost_results", houses.costs, first_model)
     for table, (array, _) in _DETAILS.items() if detail > first_model else ():
         yield table, _component_rows(table, getattr(houses, array)[: detail - first_model], first_model)
 
@@ -101,6 +124,7 @@ def _fill(
         renumbered = np.zeros(len(number), int)
         renumbered[stored["component"][own]] = [number[name] for name in stored["name"][own]]
         rows = read_rows(sql, table, run, models)
+        rows = _every_step(rows) if table in _EVERY_HOUSE else rows
         place = (
             rows["model"] - models.start,
             *([rows["step"]] if "step" in rows else []),

@@ -1,5 +1,7 @@
 """The `vawsdb` command. Each command parses its arguments, calls the API and prints."""
 
+import atexit
+import gc
 import io
 import os
 import signal
@@ -24,6 +26,9 @@ def main() -> None:
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # tidy up as on Ctrl-C
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin on the cores that the kernel needs
+    # The libraries make a million lasting objects. Searching those for garbage, as they load and at exit, takes 0.5 s.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     try:
         for argument in sys.argv:
             if any("\ud800" <= character <= "\udfff" for character in argument):
