@@ -1,6 +1,8 @@
 """The rows of some runs, table by table, for CSV, Parquet and workbooks."""
 
+from collections import deque
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from pathlib import Path
 
 import pandas as pd
@@ -94,22 +96,28 @@ class RunTables:
                 raise VawsError(f"run {run.run_id} was removed while it was being exported")
 
     def _batches(self, queries: Sequence[str]) -> Iterator[pa.Table]:
-        for query in queries:
+        """The rows of each query. Small ones share a connection, since opening the file is slow."""
+        waiting, read = deque(queries), deque[pa.Table]()
+        while waiting:
             with self.file.reading() as sql:
                 self._still_there(sql)
-                rows = _rows(sql, query)
-            yield rows
+                while waiting and sum(map(len, read)) < BATCH_ROWS // 2:
+                    read.append(_rows(sql, waiting.popleft()))
+            while read:
+                yield read.popleft()
 
-    def _planned(self) -> dict[str, tuple[pa.Schema, list[str]]]:
-        """Each table's columns, with their descriptions, and the queries that give its rows."""
-        planned = {}
+    def _contents(self) -> Iterator[tuple[pa.Schema, Iterator[pa.Table]]]:
+        """Each table's columns, with their descriptions, and its rows, which must be taken before the next table's."""
+        planned = []
         with self.file.reading() as sql:
             notes = {(table, column): text for table, column, _, text in sql.execute(self._columns).fetchall()}
             for table in self.tables:
                 empty = _rows(sql, f"FROM {f'({self._columns})' if table == COLUMNS else table} LIMIT 0")
                 fields = [f.with_metadata({"description": notes.get((table, f.name)) or ""}) for f in empty.schema]
-                planned[table] = pa.schema(fields), self._queries(sql, table)
-        return planned
+                planned.append((pa.schema(fields), self._queries(sql, table)))
+        batches = self._batches([query for _, queries in planned for query in queries])
+        for schema, queries in planned:
+            yield schema, islice(batches, len(queries))
 
     def warnings(self) -> list[str]:
         """Of tables that hold only some of a run's houses."""
@@ -128,8 +136,8 @@ class RunTables:
     def write_files(self, paths: Sequence[Path], form: str) -> None:
         """A path for each table."""
         write = write_csv if form == "csv" else write_parquet
-        for path, (schema, queries) in zip(paths, self._planned().values(), strict=True):
-            write(path, schema, self._batches(queries))
+        for path, (schema, batches) in zip(paths, self._contents(), strict=True):
+            write(path, schema, batches)
 
     def write_workbook(self, path: Path) -> None:
         with self.file.reading() as sql:
@@ -139,7 +147,6 @@ class RunTables:
                         f"{table} has {rows:,} rows, past Excel's limit of {MAX_ROWS:,}: export it to csv or parquet"
                     )
         sheets: dict[str, pd.DataFrame] = {}
-        for table, (schema, queries) in self._planned().items():
-            rows = pa.concat_tables([schema.empty_table(), *self._batches(queries)])
-            sheets[table] = rows.to_pandas(integer_object_nulls=True)
+        for table, (schema, batches) in zip(self.tables, self._contents(), strict=True):
+            sheets[table] = pa.concat_tables([schema.empty_table(), *batches]).to_pandas(integer_object_nulls=True)
         write_workbook(path, sheets)
