@@ -99,7 +99,7 @@ def read_loads(sql: DuckDBPyConnection, subject: Subject, models: range, connect
     """In the order of `connections`. A trace stops at the connection's failure, since the load is 0 from there on."""
     query = f"""
         SELECT model, conn_name, any_value(strength) AS strength, any_value(capacity) AS capacity,
-            list(round(load, 4) ORDER BY wind_speed) AS loads
+            list(load ORDER BY wind_speed) AS loads
         FROM connection_loads LEFT JOIN connection_results USING (run_id, model, conn_name)
         JOIN (SELECT unnest($names::VARCHAR[]) AS conn_name, unnest(range(len($names))) AS position) USING (conn_name)
         WHERE run_id = $run AND {_among(models)} AND (capacity IS NULL OR wind_speed <= capacity + 1e-6)

@@ -75,13 +75,13 @@ def _half_damage(compared: Compared) -> Text:
     return Text(f"On average, {reached(0)}. {others}{reached(last)}.", "lead")
 
 
-def sentence(text: str) -> str:
+def _sentence(text: str) -> str:
     return f"{text[:1].upper()}{text[1:].rstrip('.')}."
 
 
 def _cautions(compared: Compared) -> list[Block]:
     """What may mislead is said beside the answer, and not only at the end."""
-    blocks: list[Block] = [Text(sentence(warning), "warning") for warning in compared.warnings[:_LISTED_WARNINGS]]
+    blocks: list[Block] = [Text(_sentence(warning), "warning") for warning in compared.warnings[:_LISTED_WARNINGS]]
     more = len({*compared.warnings[_LISTED_WARNINGS:], *(w for s in compared.subjects for w in s.warnings)})
     if more:
         count = f"{more} {'more ' * bool(blocks)}warning{'s' * (more > 1)}"
@@ -95,9 +95,10 @@ def _notes(compared: Compared) -> Text:
 
 def _several(compared: Compared) -> list[Block]:
     blocks = _best_option(compared) if compared.hazard else [_half_damage(compared)]
-    blocks += [*_cautions(compared), comparison.comparison_table(compared), _notes(compared)]
+    blocks += _cautions(compared)
     if compared.hazard:
         blocks.append(comparison.cost_against_loss(compared))
+    blocks += [comparison.comparison_table(compared), _notes(compared)]
     return [*blocks, comparison.curves_together(compared), attempt(comparison.benefit, compared)]
 
 

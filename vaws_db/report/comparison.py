@@ -28,7 +28,7 @@ def _drawn(compared: Compared) -> tuple[list[str], str]:
     if compared.hazard:
         rest = rest.assign(best=rest.index == compared.best).sort_values(["best", "npv"], ascending=False)
         why = "the best of the others by net present value"
-    chosen = table.loc[[0, *sorted(rest.index[: most - 1])]]
+    chosen = table.loc[[0, *rest.index[: most - 1]]]
     return list(chosen.label), f" Of the {len(table)} runs, the base and {why} are drawn."
 
 
@@ -101,24 +101,27 @@ def cost_against_loss(compared: Compared) -> Figure:
     kinds = ["Best value", "No cheaper option loses less", "Beaten by a cheaper option"]
     options["kind"] = [kinds[0 if row.best else 1 if row.efficient else 2] for row in options.itertuples()]
     options["named"] = _named(options, WIDE["width"], WIDE["height"])
-    options["number"] = range(1, len(options) + 1)
     low = min(float(options.cost.min()), 0)
     span = (float(options.cost.max()) - low) or 1000
     scale = alt.Scale(domain=[low - 0.02 * span, low + 1.23 * span], nice=False)
     base = source("options").encode(
         alt.X("cost:Q", title="Cost of the retrofit ($)", scale=scale),
-        alt.Y("aal:Q", title="Average annual loss ($ a year)"),
+        alt.Y(
+            "aal:Q", title="Average annual loss ($ a year)", scale=alt.Scale(domain=[0, 1.06 * options.aal.max() or 1])
+        ),
     )
     key, money = alt.Legend(title=None), yearly_dollars(compared)
     tip = tips(label=("Option", None), cost=("Cost", DOLLARS), aal=("Annual loss", money), npv=("NPV", DOLLARS))
     layers = [
         base.transform_filter("datum.efficient").mark_line(color=BLUE, strokeWidth=1, interpolate="step-after"),
-        base.mark_point(filled=True, size=110, opacity=1).encode(
+        base.mark_point(
+            filled=True, opacity=1, size=alt.ExprRef("datum.best ? 240 : datum.efficient ? 100 : 45")
+        ).encode(
             color=alt.Color("kind:N", scale=alt.Scale(domain=kinds, range=[VERMILLION, BLUE, "#aab2ba"]), legend=key),
             shape=alt.Shape("kind:N", scale=alt.Scale(domain=kinds, range=["diamond", "circle", "square"]), legend=key),
             tooltip=tip,
         ),
-        base.transform_filter("datum.named").mark_text(align="left", dx=8, dy=-9, limit=260).encode(text="label:N"),
+        base.transform_filter("datum.named").mark_text(align="left", dx=7, dy=-11, limit=260).encode(text="label:N"),
     ]
     data, caption = {"options": options}, f"Hazard: {compared.hazard}. Lower and further left is better."
     if compared.budget is not None and compared.budget <= low + 1.23 * span:
@@ -135,7 +138,7 @@ def _ranges(table: pd.DataFrame, name: str, style: str) -> list[str]:
 
 def comparison_table(compared: Compared) -> Table:
     """The base, and then with a hazard the others by falling net present value."""
-    table, half = compared.table.copy(), "Half damage at (m/s)"
+    table, half = compared.table.copy(), "Half damage (m/s)"
     if compared.hazard is None:
         frame = pd.DataFrame({"Run": table.label, "Cost": table.cost, half: table.v50.astype(object)})
         frame[half] = frame[half].fillna("not reached")

@@ -63,9 +63,10 @@ def vulnerability(curves: Curves) -> Figure:
     chart = alt.layer(
         _spread(points, "p05", "p95", DAMAGE_TITLE),
         mean.transform_calculate(line="'Mean'").mark_line(strokeWidth=3).encode(**style),
-        source("fits").mark_line(strokeWidth=1.6).encode(speed_axis(), y="value:Q", **style),
         hover(mean, mean_di=("Mean", ".3f"), p05=("5th percentile", ".3f"), p95=("95th percentile", ".3f")),
     )
+    if names:
+        chart += source("fits").mark_line(strokeWidth=1.6).encode(speed_axis(), y="value:Q", **style)
     return Figure(
         "Vulnerability",
         chart.properties(**WIDE),
@@ -92,8 +93,9 @@ def fragility(curves: Curves) -> Figure:
         .mark_point(size=30, filled=True, opacity=0.85)
         .encode(speed_axis(), alt.Y("probability:Q", **y), colour, shape)
         .encode(tooltip=tips(label=("State", None), wind_speed=SPEED_TIP, probability=("Houses", ".1%"))),
-        source("fits").mark_line(strokeWidth=1.5).encode(speed_axis(), alt.Y("value:Q", **y), colour, dashes),
     )
+    if len(fitted):
+        chart += source("fits").mark_line(strokeWidth=1.5).encode(speed_axis(), alt.Y("value:Q", **y), colour, dashes)
     data = {
         name: frame.assign(label=frame.state.map(names))
         for name, frame in (("points", curves.fragility), ("fits", fitted))

@@ -7,7 +7,7 @@ import pandas as pd
 
 from vaws_db.report.figure import Figure, NothingToDraw
 from vaws_db.report.page import Table
-from vaws_db.report.plan import Plan, connection_labels, groups_of, zone_outlines
+from vaws_db.report.plan import Plan, connection_labels, groups_of, zone_sheets
 from vaws_db.report.theme import BLUE, INK, ORANGE, PALE, SKY, VERMILLION, source, tips
 from vaws_db.scenario.scenario import Scenario
 from vaws_db.scenario.tables import DIRECTIONS
@@ -35,27 +35,17 @@ def usual_direction(scenario: Scenario) -> int:
     return DIRECTIONS.index(direction) if direction in DIRECTIONS else 0
 
 
-def zone_plan(scenario: Scenario, kind: str, direction: int) -> Figure:
-    outlines, caption = zone_outlines(scenario)
-    if not outlines:
-        raise NothingToDraw("The zones have no outlines in zones.csv, so they cannot be drawn on a plan.")
-    plan, values, (*_, title, legend) = Plan(outlines), _by_direction(scenario, kind), ZONE_VALUES[kind]
-    shapes = plan.shapes(outlines)
-    shapes["by_direction"] = [values[name] for name in shapes.name]
-    zones = source("zones").transform_calculate(value="datum.by_direction[direction]")
-    key, top = alt.Legend(title=legend, gradientLength=210), 1.0
+def _zone_panel(plan: Plan, name: str, kind: str, top: float) -> alt.LayerChart:
+    zones = source(name).transform_calculate(value="datum.by_direction[direction]")
+    key = alt.Legend(title=ZONE_VALUES[kind][3], gradientLength=220)
     if kind == "edges":
         zones = zones.transform_calculate(place="datum.value ? 'On the leading edge' : 'Other zones'")
         scale = alt.Scale(domain=["On the leading edge", "Other zones"], range=[BLUE, "#f4f6f8"])
         colour = alt.Color("place:N", scale=scale, legend=alt.Legend(title=None, symbolType="square"))
     elif kind == "cpi-alpha":
-        colour = alt.Color("value:Q", scale=alt.Scale(domain=[0, 1], range=["#f4f6f8", BLUE]), legend=key)
+        colour = alt.Color("value:Q", scale=alt.Scale(domain=[0, top], scheme="blues"), legend=key)
     else:
-        # One scale for the three coefficients and all directions, so that a colour always means the same.
-        kinds = ("cpe", "cpe-str", "cpe-eave")
-        top = max(abs(v) for other in kinds for row in _by_direction(scenario, other).values() for v in row) or 1.0
-        scale = alt.Scale(domain=[-top, top], scheme="blueorange", nice=False)
-        colour = alt.Color("value:Q", scale=scale, legend=key)
+        colour = alt.Color("value:Q", scale=alt.Scale(domain=[-top, top], scheme="blueorange", nice=False), legend=key)
     cells = zones.mark_geoshape(stroke="#aab2ba", strokeWidth=0.5)
     numbers = (
         plan.placed(zones)
@@ -64,8 +54,26 @@ def zone_plan(scenario: Scenario, kind: str, direction: int) -> Figure:
         .encode(text=alt.Text("value:Q", format=".2~f"))
     )
     tip = tips(name=("Zone", None), value=("Value", ".4~f"))
-    chart = plan.layered(cells.encode(color=colour, tooltip=tip), numbers.encode(tooltip=tip))
-    return Figure(title, chart, {"zones": shapes}, caption, picks={"direction": direction})
+    return plan.layered(cells.encode(color=colour, tooltip=tip), numbers.encode(tooltip=tip))
+
+
+def zone_plan(scenario: Scenario, kind: str, direction: int) -> Figure:
+    sheets = zone_sheets(scenario)
+    if not sheets:
+        raise NothingToDraw("The zones have no outlines in zones.csv, so they cannot be drawn on a plan.")
+    plan, values, top = Plan(*sheets.values()), _by_direction(scenario, kind), 1.0
+    if kind.startswith("cpe"):  # one scale for the three, in all directions, so that a colour always means the same
+        tables = (table for other, (table, *_) in ZONE_VALUES.items() if other.startswith("cpe"))
+        top = max(abs(row.cpe) for table in tables for row in scenario[table]) or 1.0
+    data, panels = {}, []
+    for i, (group, outlines) in enumerate(sheets.items()):
+        data[f"zones{i}"] = plan.shapes(outlines).assign(by_direction=[values[name] for name in outlines])
+        panel = _zone_panel(plan, f"zones{i}", kind, top)
+        title = alt.Title(f"In the outlines of the {group} that they load", fontWeight="normal", fontSize=12)
+        panels.append(panel.properties(title=title) if group else panel)
+    missing = len(values) - sum(map(len, sheets.values()))
+    caption = f"Zones that have no outline, and are not drawn: {missing}." if missing else ""
+    return Figure(ZONE_VALUES[kind][2], alt.vconcat(*panels), data, caption, picks={"direction": direction})
 
 
 def zone_table(scenario: Scenario) -> Table:
@@ -78,7 +86,11 @@ def zone_table(scenario: Scenario) -> Table:
 
 
 def most_influenced(scenario: Scenario) -> str:
-    return str(Counter(row.conn_name for row in scenario["influences"]).most_common(1)[0][0])
+    """The middle one of the connections with the most sources, which shows more than a corner would."""
+    sources = Counter(row.conn_name for row in scenario["influences"])
+    most = max(sources.values())
+    names = [name for name, count in sources.items() if count == most]
+    return str(names[len(names) // 2])
 
 
 def patched_connections(scenario: Scenario) -> list[str]:
@@ -92,12 +104,14 @@ def _roles_plan(
     scenario: Scenario, roles: pd.DataFrame, picker: str, colours: dict[str, str]
 ) -> tuple[alt.LayerChart, dict[str, pd.DataFrame]]:
     """`roles` has pick, name, is_zone, role and coefficient. The first of `colours` is drawn as an outline, on top."""
-    zones, connections = zone_outlines(scenario)[0], scenario.outlines("connection_outlines")
+    sheets, connections = list(zone_sheets(scenario).values()), scenario.outlines("connection_outlines")
+    zones = {name: outline for sheet in sheets for name, outline in sheet.items()}
     if not connections:
         raise NothingToDraw("The connections have no outlines in connections.csv, so there is no plan.")
     plan = Plan(zones, connections)
     shapes = pd.concat([plan.shapes(zones).assign(is_zone=True), plan.shapes(connections).assign(is_zone=False)])
-    backdrop = shapes.is_zone if zones else shapes.name.isin(next(iter(groups_of(scenario).values())))
+    behind = sheets[0] if zones else next(iter(groups_of(scenario).values()))
+    backdrop = shapes.name.isin(list(behind)) & (shapes.is_zone == bool(zones))
     shapes = shapes.assign(shape=range(len(shapes)), backdrop=backdrop)
     roles = roles.merge(shapes[["name", "is_zone", "shape"]], on=["name", "is_zone"]).drop(columns=["name", "is_zone"])
     picked = (

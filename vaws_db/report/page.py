@@ -134,7 +134,7 @@ def cell(value: Any, style: str | None = None) -> str:
         return str(value)
     if style is None:
         style = "d" if pd.api.types.is_integer(value) else ".10g"
-    digits = format(abs(value), style.removeprefix("$"))
+    digits = format(abs(value), style.removeprefix("$")).removesuffix(".")
     sign = "−" if value < 0 and digits.strip("0.,%") else ""
     return f"{sign}{'$' * style.startswith('$')}{digits}"
 

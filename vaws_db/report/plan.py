@@ -50,24 +50,22 @@ class Plan:
         return chart.project(type="identity", reflectY=True, scale=scale, translate=origin)
 
 
-def zone_outlines(scenario: Scenario) -> tuple[dict[str, Outline], str]:
-    """The zones' outlines, and a caption for any that are borrowed or missing.
+def zone_sheets(scenario: Scenario) -> dict[str, dict[str, Outline]]:
+    """The zones' own outlines under "", and under a group's name those that are borrowed from it.
 
     Older scenarios outline their connections only. A zone then borrows from the cladding in the cell of its name.
+    Groups stay apart, because the walls are laid out over the roof.
     """
-    outlines: dict[str, Outline] = dict(scenario.outlines("zone_outlines"))
-    own, zones = len(outlines), {zone.name for zone in scenario["zones"]}
+    sheets: dict[str, dict[str, Outline]] = {"": dict(scenario.outlines("zone_outlines"))}
+    lacking = {zone.name for zone in scenario["zones"]} - sheets[""].keys()
     loaded = {(row.conn_name, row.source) for row in scenario["influences"]}
+    cells = {row.conn_name: row.zone_loc for row in scenario["connections"]}
     connections = scenario.outlines("connection_outlines")
-    for row in scenario["connections"]:
-        if row.zone_loc in zones and (row.conn_name, row.zone_loc) in loaded and row.conn_name in connections:
-            outlines.setdefault(row.zone_loc, connections[row.conn_name])
-    notes = []
-    if len(outlines) > own:
-        notes.append("A zone without an outline is drawn in that of the connection that it loads in the same cell.")
-    if len(outlines) < len(zones):
-        notes.append(f"{len(zones) - len(outlines)} of the {len(zones)} zones have no outline and are not drawn.")
-    return outlines, " ".join(notes)
+    for group, members in groups_of(scenario).items():
+        lenders = [name for name in members if name in connections and (name, cells[name]) in loaded]
+        sheets[group] = {cells[name]: connections[name] for name in lenders if cells[name] in lacking}
+        lacking -= sheets[group].keys()
+    return {name: sheet for name, sheet in sheets.items() if sheet}
 
 
 def groups_of(scenario: Scenario) -> dict[str, list[str]]:

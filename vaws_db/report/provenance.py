@@ -3,6 +3,7 @@
 import json
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import datetime
 
 import pandas as pd
@@ -85,6 +86,8 @@ def provenance(cases: Sequence[Compared]) -> Section:
         frame = pd.DataFrame(rows, columns=["Run", "Scenario", "Content hash", "Models", "Seed", "Overrides"])
         blocks.append(Table("", frame, {"Models": ",d"}))
     tables = [_table(f"Run {s.run.run_id}: {s.version.ref}", _of_run(s), many) for s in subjects]
+    if many and (best := cases[0].best):
+        blocks.append(replace(tables.pop(best), folded=False))
     blocks += [Part("Each run in full", tables)] if many else tables
     runs_of = defaultdict(list)
     for subject in subjects:

@@ -85,15 +85,7 @@ def _heat_panel(plan: Plan, name: str) -> alt.LayerChart:
     step = "clamp(floor((datum.speed - low) / (high - low) * steps + 1e-9), 0, steps - 1)"
     tip = tips(name=("Connection", None), type_name=("Type", None), said=("Failure speed", None))
     tip += tips(share_failed=("Houses in which it failed", ".1%"))
-    keys = alt.Scale(domain=["Never failed", "Held in most houses"], range=["square", "circle"])
-    key = alt.Legend(
-        title=None,
-        direction="vertical",
-        symbolFillColor=alt.ExprRef(f"datum.index ? 'white' : '{NEVER}'"),
-        symbolStrokeColor=alt.ExprRef(f"datum.index ? '{INK}' : '{NEVER}'"),
-        symbolStrokeWidth=0.8,
-        symbolSize=alt.ExprRef("datum.index ? 30 : 130"),
-    )
+    keys, key = ["Never failed", "Held in most houses"], alt.Legend(title=None, direction="vertical", symbolSize=70)
     failed = (
         speeds.transform_filter("isValid(datum.speed)")
         .transform_calculate(
@@ -112,8 +104,13 @@ def _heat_panel(plan: Plan, name: str) -> alt.LayerChart:
     dots = (
         plan.placed(source(name))
         .transform_filter("!model && datum.share_failed > 0 && datum.share_failed < 0.5")
-        .mark_point(size=22, fill="white", stroke=INK, strokeWidth=0.7, opacity=1)
-        .encode(shape=alt.ShapeDatum("Held in most houses", scale=keys, legend=key))
+        .transform_calculate(key=repr(keys[1]))
+        .mark_point(size=22, stroke=INK, strokeWidth=0.7, opacity=1)
+        .encode(
+            alt.Shape("key:N", scale=alt.Scale(domain=keys, range=["square", "circle"]), legend=key),
+            alt.Fill("key:N", scale=alt.Scale(domain=keys, range=[NEVER, "white"]), legend=key),
+            tooltip=tip[:2],
+        )
     )
     return plan.layered(never, failed, dots)
 
@@ -163,7 +160,11 @@ def _boxes(failures: Failures, column: str, x: alt.X, style: str) -> tuple[alt.L
 
 
 def strength(failures: Failures) -> Figure:
-    chart, data = _boxes(failures, "strength", alt.X("p05:Q", title="Strength (kN)"), ".3f")
+    x, weakest = alt.X("p05:Q", title="Strength (kN)"), failures.types.strength_p05.min()
+    if 0 < weakest < failures.types.strength_p95.max() / 40:  # piers beside sheeting would flatten all the rest
+        ticks = [digit * 10.0**power for power in range(-3, 6) for digit in (1, 3)]
+        x = x.title("Strength (kN, log scale)").scale(type="log", nice=False, padding=8).axis(values=ticks, format="~f")
+    chart, data = _boxes(failures, "strength", x, ".3f")
     caption = f"Median, quartiles, and 5th to 95th percentile, in {houses_counted(failures.subject)}."
     return Figure("Strength by connection type", chart.properties(width=320), {"types": data}, caption)
 
@@ -217,16 +218,16 @@ def load_curve(loads: Loads, connection: str) -> Figure:
     steps = steps.encode(speed_axis().scale(span), alt.Y("load:Q", title="Load (kN; uplift is negative)"))
     key = {
         "scale": alt.Scale(domain=["Load", "Strength (dashed)", "Failure"], range=[BLUE, GREY, VERMILLION]),
-        "legend": alt.Legend(title=None),
+        "legend": alt.Legend(title=None, symbolOpacity=1),
     }
     chart = alt.layer(
         steps.mark_line().encode(color=alt.ColorDatum("Load", **key)),
-        chosen.transform_filter("isValid(datum.strength)")
-        .transform_calculate(limit="-datum.strength")
-        .mark_rule(strokeDash=[6, 4], strokeWidth=1.5)
+        # Hidden and not filtered out, since Vega complains of a layer without data.
+        chosen.transform_calculate(limit="-datum.strength")
+        .mark_rule(strokeDash=[6, 4], strokeWidth=1.5, opacity=alt.ExprRef("isValid(datum.strength) ? 1 : 0"))
         .encode(y="limit:Q", color=alt.ColorDatum("Strength (dashed)", **key)),
-        steps.transform_filter("isValid(datum.capacity) && datum.wind_speed >= datum.capacity - 1e-4")
-        .mark_circle(size=110, opacity=1)
+        steps.transform_filter("datum.step == length(datum.loads) - 1")
+        .mark_circle(size=110, opacity=alt.ExprRef("isValid(datum.capacity) ? 1 : 0"))
         .encode(color=alt.ColorDatum("Failure", **key)),
         hover(steps, load=("Load (kN)", ".3f")),
     )
