@@ -24,7 +24,7 @@ class Verbs:
         """A path that a verb is about to write."""
         target = Path(path).expanduser()
         if Path(os.path.realpath(target)) == self.path or (
-            target.exists() and self.path.exists() and target.samefile(self.path)
+            os.path.exists(target) and self.path.exists() and target.samefile(self.path)
         ):
             raise VawsError(f"cannot write {path}: it is the database")
         return target
