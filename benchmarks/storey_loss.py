@@ -5,14 +5,11 @@ python benchmarks/storey_loss.py [INVENTORY.csv] [--tree TREE.csv]
 
 import argparse
 import statistics
-import subprocess
-import sys
 import tempfile
 import time
-from contextlib import suppress
 from pathlib import Path
 
-import psutil
+from measuring import VAWSDB, whole_process
 
 import vaws_db
 from vaws_db.bundled import bundled
@@ -31,19 +28,6 @@ def cpu_seconds(work, repeats):
         work()
         times.append(time.process_time() - start)
     return statistics.median(times)
-
-
-def whole_process(arguments):
-    """Wall seconds and peak resident bytes of a command."""
-    start, peak = time.perf_counter(), 0
-    process = psutil.Popen([sys.executable, "-m", "vaws_db", *arguments], stdout=subprocess.DEVNULL)
-    while process.poll() is None:
-        with suppress(psutil.Error):
-            peak = max(peak, process.memory_info().rss)
-        time.sleep(0.005)
-    if process.returncode:
-        sys.exit(f"vawsdb {' '.join(arguments)} failed")
-    return time.perf_counter() - start, peak
 
 
 def main():
@@ -71,7 +55,7 @@ def main():
         for label, store in (("from the database, not stored", False), ("from the database, stored", True)):
             seconds = cpu_seconds(lambda s=store: db.slf_run("storey", correlated=correlated, store=s), given.repeats)
             print(f"  {label:<34}{seconds:.3f}")
-        command = ["slf", "run", "storey", "--db", str(path), "--realisations", str(given.large)]
+        command = [*VAWSDB, "slf", "run", "storey", "--db", str(path), "--realisations", str(given.large)]
         seconds, peak = whole_process(command + ["--correlated"] * correlated)
     print(f"{given.large:,} realisations, whole process, stored: {seconds:.1f} s, peak {peak / 1e6:.0f} MB")
 

@@ -9,7 +9,7 @@
     folder = house.write(tmp_path / "shed")
 
 Every method but `write` returns the house, so calls chain. The tables are plain attributes, mostly dicts of rows keyed
-by name with the files' column names, and can be edited directly. Nothing is validated, so a broken house can be written.
+by name with the files' column names, and can be edited directly. Nothing is checked, so a broken house can be written.
 A value per wind direction is one number, or eight in the order of `DIRECTIONS`.
 
 `House()` has no scatter: the wind is southerly at 10, 20, ... 60 m/s and Mz = Ms = 1, so qz = 0.0006 V². Its connection
