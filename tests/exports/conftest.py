@@ -1,5 +1,6 @@
 import shutil
 
+import duckdb
 import pytest
 from export_cases import HOSTILE, hostile_house
 from houses import full_house
@@ -28,6 +29,38 @@ def stored(tmp_path_factory):
 def results_h5(stored):
     """The file that run 1 wrote."""
     return stored.path.with_name("results.h5")
+
+
+def exported_h5(db, run, name):
+    done = db.export(run, to="h5", output=db.path.with_name(name))
+    return done.files[0], done.warnings
+
+
+@pytest.fixture(scope="session")
+def hostile_h5(stored):
+    path, warnings = exported_h5(stored, HOSTILE, "hostile.h5")
+    assert warnings == ()
+    return path
+
+
+@pytest.fixture(scope="session")
+def large_h5(stored):
+    path, warnings = exported_h5(stored, 3, "large.h5")
+    assert warnings == ()
+    return path
+
+
+@pytest.fixture(scope="session")
+def unreproduced(stored):
+    """Run 3 as another engine might have stored it, with one value of its last cohort changed.
+
+    Gives the database, the run's file and the warnings of that export.
+    """
+    db = vaws_db.open(shutil.copyfile(stored.path, stored.path.with_name("old.duckdb")))
+    with duckdb.connect(db.path) as sql:
+        sql.execute("update vaws_store.house_results set cpi = cpi + 0.5 where model = 1200")
+        sql.execute("update vaws_store.runs set engine_version = '0.0.1'")
+    return db, *exported_h5(db, 3, "old.h5")
 
 
 @pytest.fixture

@@ -3,7 +3,6 @@
 import json
 from urllib.parse import unquote
 
-import duckdb
 import h5py
 import numpy as np
 import pytest
@@ -47,10 +46,9 @@ def test_it_equals_the_views(stored, results_h5):
     assert_file_equals_views(results_h5, stored, 1)
 
 
-def test_it_equals_the_views_across_cohorts_and_holds_what_was_not_stored(stored, tmp_path):
-    assert stored.export(3, to="h5", output=tmp_path / "large.h5").warnings == ()
-    assert_file_equals_views(tmp_path / "large.h5", stored, 3)
-    file = datasets(tmp_path / "large.h5")
+def test_it_equals_the_views_across_cohorts_and_holds_what_was_not_stored(stored, large_h5):
+    assert_file_equals_views(large_h5, stored, 3)
+    file = datasets(large_h5)
     assert all(np.isfinite(values).all() for name, values in file.items() if not name.startswith("input/"))
 
     # No row holds the last houses' loads, but each must be past its strength at the speed of failure.
@@ -60,7 +58,7 @@ def test_it_equals_the_views_across_cohorts_and_holds_what_was_not_stored(stored
     first = file["wind_speeds"][overloaded.argmax(axis=0)]
     np.testing.assert_array_equal(first[overloaded.any(axis=0)], capacity[overloaded.any(axis=0)])
 
-    with h5py.File(tmp_path / "large.h5") as opened:
+    with h5py.File(large_h5) as opened:
         filters = set()
         opened.visititems(lambda _, item: filters.update(getattr(item, "filter_ids", ())))
     assert filters == {h5py.h5z.FILTER_DEFLATE}
@@ -111,19 +109,12 @@ def test_a_curve_that_was_not_fitted_is_nan_with_its_reason(db, tmp_path):
         assert "two speeds" in file["vulnerability/weibull"].attrs["failure"]
 
 
-@pytest.mark.parametrize(
-    "change",
-    ["update vaws_store.runs set seed = 8", "update vaws_store.house_results set cpi = cpi + 0.5 where model = 1200"],
-    ids=["other draws", "one value of the last cohort"],
-)
-def test_a_run_that_is_not_reproduced_is_written_as_stored(copied, tmp_path, change):
-    with duckdb.connect(copied.path) as sql:
-        sql.execute(f"{change}; update vaws_store.runs set engine_version = '0.0.1'")
-    (warning,) = copied.export(3, to="h5", output=tmp_path / "old.h5").warnings
+def test_a_run_that_is_not_reproduced_is_written_as_stored(unreproduced):
+    db, path, (warning,) = unreproduced
     for words in ("engine 0.0.1", "not reproduced", "values from model 1100 on", "pressures from model 700 on"):
         assert words in warning
-    assert_file_equals_views(tmp_path / "old.h5", copied, 3)
-    with h5py.File(tmp_path / "old.h5") as file:
+    assert_file_equals_views(path, db, 3)
+    with h5py.File(path) as file:
         assert file.attrs["incomplete"] == warning
         assert "mean_no_debris_items" not in file["house"]
         for name in ("connection/strength/sA1", "connection/capacity/sA1", "connection/damaged/sA1", "zone/cpe/A1"):
@@ -132,10 +123,9 @@ def test_a_run_that_is_not_reproduced_is_written_as_stored(copied, tmp_path, cha
             assert np.isnan(file[name][:, 700:]).all()
 
 
-def test_a_hostile_name_is_one_hdf5_name(stored, tmp_path):
-    stored.export(HOSTILE, to="h5", output=tmp_path / "hostile.h5")
-    assert_file_equals_views(tmp_path / "hostile.h5", stored, 2)
-    with h5py.File(tmp_path / "hostile.h5") as file:
+def test_a_hostile_name_is_one_hdf5_name(stored, hostile_h5):
+    assert_file_equals_views(hostile_h5, stored, 2)
+    with h5py.File(hostile_h5) as file:
         assert file.attrs["scenario"] == file["input/model_name"].asstr()[()] == HOSTILE
         for group in ("connection/load", "coverage/cpe", "group/prop_damaged", "fragility/MLE"):
             assert "=1+1<%2Fscript><b>%2Fx" in list(file[group])

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from export_cases import HOSTILE, HOUSE_VIEWS, assert_file_equals_views, assert_same_rows, datasets, edited, rows_of
+from export_cases import HOUSE_VIEWS, assert_file_equals_views, assert_same_rows, datasets, edited, rows_of
 
 from vaws_db import VawsError
 
@@ -13,12 +13,11 @@ def test_our_own_file_gives_the_same_run_again(copied, results_h5):
     assert_same_rows(copied, run.run_id, 1, HOUSE_VIEWS)
 
 
-def test_the_houses_are_the_files_whatever_the_seed_and_are_exported_again(copied, tmp_path):
-    copied.export(3, to="h5", output=tmp_path / "large.h5")
-    run = copied.run("house", samples=tmp_path / "large.h5", seed=99, detail=0, h5=tmp_path / "again.h5")
+def test_the_houses_are_the_files_whatever_the_seed_and_are_exported_again(copied, large_h5, tmp_path):
+    run = copied.run("house", samples=large_h5, seed=99, detail=0, h5=tmp_path / "again.h5")
     assert (run.n_models, run.warnings) == (1201, ())
     assert_file_equals_views(tmp_path / "again.h5", copied, run.run_id)
-    given, again = datasets(tmp_path / "large.h5"), datasets(tmp_path / "again.h5")
+    given, again = datasets(large_h5), datasets(tmp_path / "again.h5")
     drawn = ("connection/strength/", "connection/dead_load/", "zone/cpe", "coverage/cpe/", "house/wind_dir_index")
     for name in (name for name in given if name.startswith(drawn)):
         np.testing.assert_array_equal(again[name], given[name], name)
@@ -53,9 +52,8 @@ def test_an_impossible_value_is_refused(stored, results_h5, tmp_path, place, val
         stored.run("house", samples=tmp_path / "bad.h5")
 
 
-def test_too_few_houses_and_another_house_are_refused(stored, results_h5, tmp_path):
+def test_too_few_houses_and_another_house_are_refused(stored, results_h5, hostile_h5):
     with pytest.raises(VawsError, match="holds 20 models, fewer than the 21"):
         stored.run("house", samples=results_h5, models=21)
-    stored.export(HOSTILE, to="h5", output=tmp_path / "other.h5")
-    with pytest.raises(VawsError, match="other.h5 is of another house: it has connection/strength/=1"):
-        stored.run("house", samples=tmp_path / "other.h5")
+    with pytest.raises(VawsError, match="hostile.h5 is of another house: it has connection/strength/=1"):
+        stored.run("house", samples=hostile_h5)

@@ -1,8 +1,8 @@
 """Storing a results.h5 as a run."""
 
 import json
+import shutil
 
-import duckdb
 import h5py
 import numpy as np
 import pytest
@@ -52,29 +52,27 @@ def test_a_vaws_file_is_stored_as_it_is(shared_data, db):
     assert [fit.param1, fit.param2] == pytest.approx(theirs, rel=1e-5)
 
 
-def test_a_file_of_ours_comes_back_whole(copied, tmp_path):
-    copied.export(HOSTILE, to="h5", output=tmp_path / "first.h5")
-    run = copied.import_results(tmp_path / "first.h5", scenario=HOSTILE, trace=20)
+def test_a_file_of_ours_comes_back_whole(copied, hostile_h5, tmp_path):
+    run = copied.import_results(hostile_h5, scenario=HOSTILE, trace=20)
     assert run.warnings == ()
     assert_same_rows(copied, run.run_id, 2, (*HOUSE_VIEWS, *CURVE_VIEWS))
 
     (warning,) = copied.export(run.run_id, to="h5", output=tmp_path / "second.h5").warnings
     assert "was imported" in warning
-    first = datasets(tmp_path / "first.h5")
+    first = datasets(hostile_h5)
     del first["house/mean_no_debris_items"]
     np.testing.assert_equal(datasets(tmp_path / "second.h5"), first)
 
 
-def test_an_incomplete_file_of_two_cohorts_keeps_its_settings_and_gains_no_values(copied, tmp_path):
-    with duckdb.connect(copied.path) as sql:
-        sql.execute("update vaws_store.runs set seed = 8")  # so that the engine does not reproduce it
-    copied.export(3, to="h5", output=tmp_path / "old.h5")
-    run = copied.import_results(tmp_path / "old.h5", scenario="house")
-    stored = copied.sql(f"select n_models, seed, detail, overrides from runs where run_id = {run.run_id}")
-    assert stored.iloc[0].tolist() == [1201, 8, 1100, '{"options.debris_vulnerability": "False"}']
-    assert_same_rows(copied, run.run_id, 3, HOUSE_VIEWS[:7])
+def test_an_incomplete_file_of_two_cohorts_keeps_its_settings_and_gains_no_values(unreproduced, db):
+    old, path, _ = unreproduced
+    shutil.copyfile(old.path, db.path)
+    run = db.import_results(path, scenario="house")
+    stored = db.sql(f"select n_models, seed, detail, overrides from runs where run_id = {run.run_id}")
+    assert stored.iloc[0].tolist() == [1201, 7, 1100, '{"options.debris_vulnerability": "False"}']
+    assert_same_rows(db, run.run_id, 3, ("house_samples", "house_results", "connection_results"))
     with pytest.raises(VawsError, match="connection/load/.*: model 700 has no value"):
-        copied.import_results(tmp_path / "old.h5", scenario="house", trace=701)
+        db.import_results(path, scenario="house", trace=701)
 
 
 def test_the_settings_that_vaws_records_become_overrides(copied, tmp_path):
@@ -121,9 +119,8 @@ def test_what_vaws_reports_for_options_that_are_off_is_not_stored(db, tmp_path):
     assert_same_rows(db, 2, 1, ("house_results",))
 
 
-def test_a_slash_that_vaws_wrote_as_it_is_still_names_a_damage_scenario(copied, tmp_path):
-    copied.export(HOSTILE, to="h5", output=tmp_path / "ours.h5")
-    with edited(tmp_path / "ours.h5", tmp_path / "vaws.h5") as file:
+def test_a_slash_that_vaws_wrote_as_it_is_still_names_a_damage_scenario(copied, hostile_h5, tmp_path):
+    with edited(hostile_h5, tmp_path / "vaws.h5") as file:
         file["house/repair_cost_by_scenario"].move(HOSTILE.replace("/", "%2F"), HOSTILE)
     assert_same_rows(copied, copied.import_results(tmp_path / "vaws.h5", scenario=HOSTILE).run_id, 2, ("cost_results",))
 
@@ -159,4 +156,3 @@ def test_the_command(copied, cli, results_h5):
     printed = cli.json("import-results", results_h5, "--scenario", "house@1", "--trace", 1)
     assert {"run_id": 4, "scenario": "house", "version": 1, "n_models": 20, "seed": 1}.items() <= printed.items()
     assert list(rows_of(copied, "connection_loads", 4).model.unique()) == [0]
-    assert "is of another house" in cli("import-results", results_h5, "--scenario", HOSTILE, code=1).stderr

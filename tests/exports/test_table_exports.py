@@ -13,7 +13,9 @@ import pytest
 from export_cases import CURVE_VIEWS, HOSTILE, HOUSE_VIEWS
 
 from vaws_db import VawsError
-from vaws_db.api.table_export import BATCH_ROWS
+from vaws_db.api.table_export import BATCH_ROWS, RunTables
+from vaws_db.store.catalogue import Run, records
+from vaws_db.store.database_file import DatabaseFile
 
 
 def assert_holds_views(tables, db, views, runs, rtol=0.0):
@@ -143,6 +145,15 @@ def test_a_bad_request_is_refused_and_writes_nothing(stored, tmp_path, runs, opt
     with pytest.raises(VawsError, match=message):
         stored.export(*runs, **{"to": "csv"} | options | {"output": tmp_path / options.get("output", "out")})
     assert os.listdir(tmp_path) == ["file"]
+
+
+def test_a_run_that_is_removed_meanwhile_is_an_error_and_not_an_empty_table(copied, tmp_path):
+    file = DatabaseFile(copied.path)
+    with file.reading() as sql:
+        tables = RunTables(file, records(sql, Run, "run_id = 2"), ["house_results"])
+    copied.rm(2)
+    with pytest.raises(VawsError, match="run 2 was removed while it was being exported"):
+        tables.write_files([tmp_path / "houses.csv"], "csv")
 
 
 def test_the_database_is_never_the_output(stored):

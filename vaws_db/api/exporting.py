@@ -131,7 +131,7 @@ class Exporting(Verbs):
 
         with self._file.reading() as sql:
             curves = [loss_curve(sql, run, version) for run, version in runs]
-        warnings = [warning for curve in curves for warning in loss_curves.range_warnings(curve)]
+        warnings = [warning for curve in curves for warning in loss_curves.curve_warnings(curve)]
         if to == "pelicun":
             with self._folder_output(target, pelicun.FILES) as paths:
                 return [target / name for name in paths], warnings + pelicun.write_pelicun(paths, curves)

@@ -48,7 +48,7 @@ def _settings(reader: Reader, own: Settings, speeds: np.ndarray, models: int, wa
 
 
 def _plan(file: DatabaseFile, reader: Reader, ref: str, trace: int) -> RunPlan:
-    with file.held() as sql:  # as for writing, so that a database that cannot be written is found first
+    with file.reading() as sql:
         version = find_version(sql, SCENARIO, ref)
         scenario = read_scenario(sql, version)
     speeds, models = read_axes(reader)

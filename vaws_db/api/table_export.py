@@ -110,6 +110,7 @@ class RunTables:
         """Each table's columns, with their descriptions, and its rows, which must be taken before the next table's."""
         planned = []
         with self.file.reading() as sql:
+            self._still_there(sql)
             notes = {(table, column): text for table, column, _, text in sql.execute(self._columns).fetchall()}
             for table in self.tables:
                 empty = _rows(sql, f"FROM {f'({self._columns})' if table == COLUMNS else table} LIMIT 0")

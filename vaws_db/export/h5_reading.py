@@ -34,9 +34,13 @@ class Reader:
         return VawsError(f"{self.path} is of another house: {sign}")
 
     def find(self, place: str) -> h5py.Dataset | None:
-        # Not `get`, which would take an object that is damaged for one that is absent.
-        found = self.file[place] if place in self.file else None  # noqa: SIM401
-        if found is not None and not isinstance(found, h5py.Dataset):
+        try:
+            found = self.file[place]
+        except KeyError:
+            if place in self.file:  # damaged, not absent
+                raise
+            return None
+        if not isinstance(found, h5py.Dataset):
             raise self.error(place, "is a group, where a results.h5 has a dataset")
         return found
 

@@ -48,8 +48,8 @@ def on_shared_grid(curves: Sequence[LossCurve]) -> list[LossCurve]:
     return [curve._replace(speeds=grid, mean=spread(curve, curve.mean), sd=spread(curve, curve.sd)) for curve in curves]
 
 
-def range_warnings(curve: LossCurve) -> list[str]:
-    """Where the run's speeds leave out damage that the risk tool would then never see."""
+def curve_warnings(curve: LossCurve) -> list[str]:
+    """What a risk tool would take at face value, such as speeds that leave out part of the damage."""
     warnings = []
     if curve.speeds[0] > 0 and curve.mean[0] > 0.01:
         warnings.append(
@@ -61,6 +61,8 @@ def range_warnings(curve: LossCurve) -> list[str]:
             f"{curve.label} has a mean loss of only {curve.mean[-1]:.1%} at its last speed, {curve.speeds[-1]:g} m/s,"
             " and is held at that above it: raise main.wind_speed_max if the hazard goes further"
         )
+    if curve.mean.min() < 0:
+        warnings.append(f"{curve.label} has a negative mean loss: check the coefficients of the costing formulas")
     return warnings
 
 
