@@ -2,6 +2,7 @@
 --
 -- The half-width of the 95 % interval of the mean damage index at the speed where it is widest, and the number of
 -- models that would bring it down to the tolerance. A paired difference needs fewer: `compare` gives its interval.
+-- It takes the houses as independent. With debris on and debris_vulnerability off they are not, and more are needed.
 --
 -- @param runs       Run ids or scenarios, separated by commas. Default: the newest run of each scenario.
 -- @param tolerance  The half-width that is good enough, in damage index. Default: 0.01.

@@ -14,7 +14,8 @@ WITH points AS (
 simulated AS (
     SELECT run_id, scenario, version, state, threshold,
         arg_min_null(
-            speed_before + (wind_speed - speed_before) * (0.5 - probability_before) / (probability - probability_before),
+            speed_before
+            + (wind_speed - speed_before) * (0.5 - probability_before) / (probability - probability_before),
             wind_speed
         ) FILTER (probability >= 0.5) AS simulated_median
     FROM points

@@ -11,27 +11,35 @@ WITH retrofit AS (
     FROM runs JOIN scenarios USING (scenario, version)
     WHERE parent_scenario IS NOT NULL
 ),
-pair AS (
-    SELECT run_id,
-        CASE WHEN getvariable('base') IS NULL THEN base_run_of(run_id) ELSE run_of(getvariable('base')) END AS base_run_id
+pair AS MATERIALIZED (
+    SELECT run_id, run_of(coalesce(getvariable('base')::VARCHAR, base_run_of(run_id)::VARCHAR)) AS base_run_id
     FROM retrofit
 ),
 checked AS MATERIALIZED (
-    SELECT base_run_id,
-        CASE WHEN runs_are_paired(base_run_id, run_id) THEN run_id
-            ELSE error('runs ' || base_run_id || ' and ' || run_id || ' are not paired: they need the same seed and size')
-        END AS run_id
-    FROM pair
+    SELECT base_run_id, n_models, least(independent_units(base_run_id), independent_units(run_id)) AS units,
+        if(
+            runs_are_paired(base_run_id, run_id),
+            run_id,
+            error('runs ' || base_run_id || ' and ' || run_id || ' are not paired: they need the same seed and size')
+        ) AS run_id
+    FROM pair JOIN runs USING (run_id)
 ),
-before AS MATERIALIZED (SELECT run_id, model, wind_speed, di FROM house_results WHERE run_id = (SELECT base_run_id FROM checked)),
-after AS MATERIALIZED (SELECT run_id, model, wind_speed, di FROM house_results WHERE run_id = (SELECT run_id FROM checked)),
+before AS (SELECT model, wind_speed, di FROM house_results WHERE run_id = (SELECT base_run_id FROM checked)),
+after AS (SELECT model, wind_speed, di FROM house_results WHERE run_id = (SELECT run_id FROM checked)),
+-- A part is one house, or a cohort where its houses share their debris.
+parts AS (
+    SELECT wind_speed, count(*) AS models, avg(b.di) AS base_di, avg(a.di) AS mean_di, avg(b.di - a.di) AS di_saved
+    FROM before b JOIN after a USING (model, wind_speed), checked
+    GROUP BY wind_speed, unit_of(model, n_models, units)
+),
 saved AS (
-    SELECT b.run_id AS base_run_id, a.run_id, wind_speed, avg(b.di) AS base_di, avg(a.di) AS mean_di,
-        avg(b.di - a.di) AS di_saved,
-        t_95(count(*) - 1) * stddev_samp(b.di - a.di) / sqrt(count(*)) AS half_width
-    FROM before b JOIN after a USING (model, wind_speed)
-    GROUP BY b.run_id, a.run_id, wind_speed
+    SELECT wind_speed, weighted_avg(base_di, models) AS base_di, weighted_avg(mean_di, models) AS mean_di,
+        weighted_avg(di_saved, models) AS di_saved,
+        t_95(count(*) - 1) * stddev_samp(di_saved) / sqrt(count(*)) AS half_width
+    FROM parts
+    GROUP BY wind_speed
 )
-SELECT * EXCLUDE (half_width), di_saved - half_width AS di_saved_low, di_saved + half_width AS di_saved_high
-FROM saved
+SELECT base_run_id, run_id, wind_speed, base_di, mean_di, di_saved,
+    di_saved - half_width AS di_saved_low, di_saved + half_width AS di_saved_high
+FROM saved, checked
 ORDER BY wind_speed;

@@ -1,7 +1,7 @@
 -- Which type of connection fails first, and at what speed?
 --
 -- For each type, the share of houses in which it is among the first to fail, and the speed at which that happens.
--- Several types can fail at the same speed, so the shares can add up to more than 1; a collapse fails every type at once.
+-- Several types can fail at the same speed, so the shares can add up to more than 1; a collapse fails them all.
 -- It covers the houses whose connections were stored (`run --detail`).
 --
 -- @param run  A run id, or a scenario for its newest run. Default: the newest run.

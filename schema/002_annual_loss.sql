@@ -75,6 +75,23 @@ CREATE MACRO t_95(freedom) AS CASE
 END::DOUBLE;
 COMMENT ON MACRO t_95 IS 'Standard errors on each side of a 95 % interval: Student''s t for these degrees of freedom';
 
+-- With debris on and debris_vulnerability off, a cohort's own damage drives its debris, so its houses are not
+-- independent. Intervals are then taken between the cohorts, provided that there are at least four.
+CREATE MACRO independent_units(run) AS (
+    SELECT if(bool_and(coalesce(changed, s.value) = if(s.key = 'debris', 'True', 'False')), min(cohorts), min(n_models))
+    FROM (SELECT run_of(run) AS wanted) given
+    JOIN (
+        SELECT *, if(n_models > 3000 AND source <> 'imported', (n_models + 999) // 1000, n_models) AS cohorts FROM runs
+    ) r ON r.run_id = given.wanted
+    JOIN settings s USING (scenario, version),
+    LATERAL (SELECT nullif(regexp_extract(r.overrides, '"options\.' || s.key || '": "(\w+)"', 1), '') AS changed)
+    WHERE s.section = 'options' AND s.key IN ('debris', 'debris_vulnerability')
+);
+COMMENT ON MACRO independent_units IS 'The number of parts of a run that intervals are taken over: models, or cohorts';
+
+CREATE MACRO unit_of(model, n_models, units) AS ((model::BIGINT + 1) * units - 1) // n_models;
+COMMENT ON MACRO unit_of IS 'The part, from 0, that a model is in when a run is split into so many units';
+
 CREATE MACRO present_value_factor(discount := 0.04, life := 50) AS CASE
     WHEN discount = 0 THEN life::DOUBLE
     ELSE (1 - (1 + discount::DOUBLE) ** -life) / discount
@@ -170,32 +187,51 @@ GROUP BY h.run_id, h.model, d.replace_cost;
 COMMENT ON MACRO TABLE model_annual_loss IS 'Per house of a run, the average annual loss in dollars';
 
 CREATE MACRO annual_loss(run, region := NULL, curve := NULL, site_factor := 1) AS TABLE
-SELECT l.run_id, avg(l.aal) AS aal,
-    avg(l.aal) - t_95(count(*) - 1) * stddev_samp(l.aal) / sqrt(count(*)) AS aal_low,
-    avg(l.aal) + t_95(count(*) - 1) * stddev_samp(l.aal) / sqrt(count(*)) AS aal_high
-FROM model_annual_loss(run, region, curve, site_factor) l
-GROUP BY l.run_id;
+WITH losses AS (FROM model_annual_loss(run, region, curve, site_factor)),
+given AS (SELECT independent_units(run) AS units),
+parts AS (
+    SELECT run_id, count(*) AS models, avg(aal) AS mean
+    FROM losses JOIN runs USING (run_id), given
+    GROUP BY run_id, unit_of(model, n_models, units)
+),
+whole AS (
+    SELECT run_id, weighted_avg(mean, models) AS aal, t_95(count(*) - 1) * stddev_samp(mean) / sqrt(count(*)) AS half
+    FROM parts GROUP BY run_id
+)
+SELECT run_id, aal, aal - half AS aal_low, aal + half AS aal_high FROM whole;
 COMMENT ON MACRO TABLE annual_loss IS 'The average annual loss of a run in dollars, with its 95 % interval';
 
 CREATE MACRO annual_loss_saved(base, other, region := NULL, curve := NULL, site_factor := 1) AS TABLE
 WITH b AS (FROM model_annual_loss(base, region, curve, site_factor)),
 o AS (FROM model_annual_loss(other, region, curve, site_factor)),
-given AS (SELECT runs_are_paired(base, other) AS paired),
-sums AS (
-    SELECT max(b.run_id) AS base_run_id, max(o.run_id) AS run_id, count(b.aal) AS nb, count(o.aal) AS no,
-        avg(b.aal - o.aal) AS mean_of_pairs, var_samp(b.aal - o.aal) / nb AS variance_of_pairs,
-        avg(b.aal) - avg(o.aal) AS mean_apart, var_samp(b.aal) / nb AS vb, var_samp(o.aal) / no AS vo
-    FROM b FULL JOIN o USING (model)
+given AS (SELECT runs_are_paired(base, other) AS paired, independent_units(base) AS ub, independent_units(other) AS uo),
+-- Paired runs make one sample, of differences. Others make two, for Welch's interval.
+terms AS (
+    SELECT 0 AS side, b.run_id, model, b.aal - o.aal AS term, least(ub, uo) AS units
+    FROM b JOIN o USING (model), given WHERE paired
+    UNION ALL SELECT 1, run_id, model, aal, ub FROM b, given WHERE NOT paired
+    UNION ALL SELECT 2, run_id, model, -aal, uo FROM o, given WHERE NOT paired
 ),
-chosen AS (
-    SELECT base_run_id, run_id, paired, if(paired, mean_of_pairs, mean_apart) AS aal_saved,
-        if(paired, nb - 1, (vb + vo) ** 2 / (vb ** 2 / (nb - 1) + vo ** 2 / (no - 1))) AS freedom,
-        sqrt(if(paired, variance_of_pairs, vb + vo)) AS se,
-        if(se = 0, 0, t_95(freedom) * se) AS half
-    FROM sums, given
+parts AS (
+    SELECT side, count(*) AS models, avg(term) AS mean
+    FROM terms JOIN runs USING (run_id)
+    GROUP BY side, unit_of(model, n_models, units)
+),
+sides AS (
+    SELECT weighted_avg(mean, models) AS mean, var_samp(mean) / count(*) AS variance, count(*) - 1 AS freedom
+    FROM parts GROUP BY side
+),
+whole AS (
+    SELECT sum(mean) AS aal_saved, CASE
+        WHEN min(freedom) = 0 THEN NULL
+        WHEN sum(variance) = 0 THEN 0
+        ELSE t_95(round(sum(variance) ** 2 / sum(variance ** 2 / freedom), 9)) * sqrt(sum(variance))
+    END AS half
+    FROM sides
 )
-SELECT base_run_id, run_id, paired, aal_saved, aal_saved - half AS aal_saved_low, aal_saved + half AS aal_saved_high
-FROM chosen;
+SELECT (SELECT max(run_id) FROM b) AS base_run_id, (SELECT max(run_id) FROM o) AS run_id, paired,
+    aal_saved, aal_saved - half AS aal_saved_low, aal_saved + half AS aal_saved_high
+FROM whole, given;
 COMMENT ON MACRO TABLE annual_loss_saved IS 'The annual loss that a run saves on a base, with its 95 % interval';
 
 -- Studies ------------------------------------------------------------------------------------------------------------

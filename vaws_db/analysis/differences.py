@@ -20,22 +20,28 @@ def _interval(mean: float, variance: float, freedom: float) -> Interval:
     return Interval(mean, mean - half, mean + half)
 
 
-def _variance_of_mean(values: np.ndarray) -> float:
-    return float(values.var(ddof=1)) / len(values) if len(values) > 1 else math.nan
+def _variance_of_mean(values: np.ndarray, units: int) -> float:
+    """From the scatter between `units` equal runs of consecutive values, which are independent of each other."""
+    if units < len(values):
+        edges = np.arange(units + 1) * len(values) // units
+        values = np.add.reduceat(values, edges[:-1]) / np.diff(edges)
+    return float(values.var(ddof=1)) / units if units > 1 else math.nan
 
 
-def difference(base: np.ndarray, other: np.ndarray, paired: bool) -> Interval:
-    """Base less other: Student's interval on the differences of pairs, or else Welch's."""
+def difference(base: np.ndarray, other: np.ndarray, paired: bool, units: tuple[int, int]) -> Interval:
+    """Base less other: Student's interval on the differences of pairs, or else Welch's.
+
+    `units` is the number of independent parts in each: its models, or its cohorts if their houses affect each other.
+    """
     if paired:
         each = base - other
-        return _interval(float(each.mean()), _variance_of_mean(each), len(each) - 1)
-    mean, first, second = float(base.mean() - other.mean()), _variance_of_mean(base), _variance_of_mean(other)
-    total = first + second
+        return _interval(float(each.mean()), _variance_of_mean(each, min(units)), min(units) - 1)
+    mean = float(base.mean() - other.mean())
+    variances = _variance_of_mean(base, units[0]), _variance_of_mean(other, units[1])
+    total = sum(variances)
     if not total > 0:
         return _interval(mean, total, 1)
-    return _interval(
-        mean, total, 1 / ((first / total) ** 2 / (len(base) - 1) + (second / total) ** 2 / (len(other) - 1))
-    )
+    return _interval(mean, total, 1 / sum((v / total) ** 2 / (n - 1) for v, n in zip(variances, units, strict=True)))
 
 
 def shared_speeds(first: np.ndarray, second: np.ndarray) -> np.ndarray:

@@ -14,6 +14,8 @@ from vaws_db.store.runs import find_run
 from vaws_db.store.versions import SCENARIO
 
 MATTERS = 0.02  # of the annual loss
+FEWEST_COHORTS = 4  # an interval from the scatter between fewer would be too erratic to use
+_COHORT = 1000  # the engine's, which is too slow to import here
 _SIZE = ("main.no_models", "main.random_seed")
 
 
@@ -38,6 +40,13 @@ class ComparedRun:
     def feeds_on_itself(self) -> bool:
         """Whether the damage to a cohort drives the debris that strikes it."""
         return (self.settings["options.debris"], self.settings["options.debris_vulnerability"]) == ("True", "False")
+
+    @property
+    def units(self) -> int:
+        """The independent parts that an interval is taken over: the models, or else the cohorts if there are enough."""
+        cohorts = -(-self.run.n_models // _COHORT)
+        by_cohort = self.feeds_on_itself and cohorts >= FEWEST_COHORTS and self.run.source != "imported"
+        return cohorts if by_cohort else self.run.n_models
 
 
 def _lineage(sql: DuckDBPyConnection, version: Version) -> list[tuple[str, int]]:
@@ -103,8 +112,9 @@ def mismatches(base: ComparedRun, other: ComparedRun, priced: bool) -> Iterator[
     if other.run.source == "samples" and other.version.version_id != base.version.version_id:
         yield f"{other} took its strengths and pressures from {other.run.source_file}, so edits to them had no effect"
     if base.lineage[0] not in other.lineage:
-        for name, number in other.lineage[1:]:
-            if (name, number) not in base.lineage and (own := dict(base.lineage[::-1]).get(name)):
+        nearest = dict(reversed(base.lineage))
+        for name, number in dict(reversed(other.lineage[1:])).items():
+            if (own := nearest.get(name, number)) != number:
                 yield (
                     f"{other} was derived from {name}@{number} but the base rests on {name}@{own}, so the difference "
                     "includes what changed between those: derive it again"

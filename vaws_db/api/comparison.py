@@ -12,10 +12,11 @@ from duckdb import DuckDBPyConnection
 from vaws_db.analysis.annual_loss import loss_ratios
 from vaws_db.analysis.curves import speed_reaching
 from vaws_db.analysis.differences import Interval, damage_at, difference, shared_speeds
-from vaws_db.api.compared_runs import ComparedRun, mismatches, range_warnings, read_run, why_unpaired
+from vaws_db.api.compared_runs import FEWEST_COHORTS, ComparedRun, mismatches, range_warnings, read_run, why_unpaired
 from vaws_db.api.economics import Economics
 
 FEW = 30  # houses: with fewer, the mean of such skewed losses is far from normal
+_COUPLED = "with options.debris_vulnerability off, the damage to a cohort of houses drives the debris that they share"
 _BY_SPEED = ["run_id", "scenario", "wind_speed", "base_di", "mean_di", "di_saved", "di_saved_low", "di_saved_high"]
 
 
@@ -40,7 +41,7 @@ def _by_speed(base: ComparedRun, other: ComparedRun, paired: bool) -> list[tuple
     rows = []
     for speed in shared_speeds(base.speeds, other.speeds):
         before, after = damage_at(speed, base.speeds, base.di), damage_at(speed, other.speeds, other.di)
-        saved = difference(before, after, paired)
+        saved = difference(before, after, paired, (base.units, other.units))
         rows.append((other.run.run_id, other.version.name, speed, before.mean(), after.mean(), *saved))
     return rows
 
@@ -94,10 +95,12 @@ class _Comparer:
         v50 = speed_reaching(run.speeds, mean_di, 0.5)
         if mean_di[0] > 0.5:
             self.warnings.append(f"{run} is past half damage at its first speed, so its true v50 is lower")
-        if run.feeds_on_itself:
+        if run.units < run.run.n_models:
+            self.notes.append(f"Intervals are taken between cohorts, not houses: {_COUPLED}.")
+        elif run.feeds_on_itself:
             self.warnings.append(
-                "with options.debris_vulnerability off, the houses of a cohort share one supply of debris, so they are "
-                "not independent and the intervals may be too narrow: check with another seed"
+                f"the true intervals may be twice as wide: {_COUPLED}. From {FEWEST_COHORTS},000 models on, they are "
+                "taken between cohorts, which allows for that"
             )
         # To a millionth of a dollar, so that equal costs summed in another order leave no remainder to divide by.
         cost = round(run.version.retrofit_cost - self.base.version.retrofit_cost, 6)
@@ -126,7 +129,8 @@ class _Comparer:
         elif 0 < (few := fewest if unpaired else np.count_nonzero(losses != self.base_losses)) < FEW:
             self.warnings.append(f"the interval of {other} rests on only {few} of the houses: run more models")
         self.by_speed += _by_speed(base, other, not unpaired)
-        self._add_row(other, not unpaired, losses, difference(self.base_losses, losses, not unpaired))
+        saved = difference(self.base_losses, losses, not unpaired, (base.units, other.units))
+        self._add_row(other, not unpaired, losses, saved)
 
 
 def compare_runs(

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from vaws_db.api.base import Verbs
+from vaws_db.errors import VawsError
 from vaws_db.store.saved_queries import find_query, saved_queries
 from vaws_db.store.user_sql import frame
 
@@ -31,7 +32,11 @@ class Querying(Verbs):
         query = find_query(name)
         with self._file.reading() as sql:
             query.set_parameters(sql, params or {})
-            return frame(sql, query.text)
+            try:
+                return frame(sql, query.text)
+            except VawsError as error:
+                cause = str(error).removeprefix("Invalid Input Error: ").partition("\n\nLINE")[0]
+                raise VawsError(f"query {query.name}: {cause}") from error
 
     def query_text(self, name: str) -> str:
         """The commented SQL of a saved query."""

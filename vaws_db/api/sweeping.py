@@ -19,7 +19,7 @@ from vaws_db.engine.house_type import HouseType
 from vaws_db.errors import VawsError
 from vaws_db.scenario.problems import Problems
 from vaws_db.scenario.scenario import Scenario
-from vaws_db.scenario.study_file import StudyFile, read_study
+from vaws_db.scenario.study_file import NO_MEASURE, StudyFile, read_study
 from vaws_db.store.catalogue import Run, Version, records
 from vaws_db.store.database_file import DatabaseFile
 from vaws_db.store.runs import run_warnings
@@ -88,6 +88,15 @@ def _simulate(
             yield plan.run
 
 
+def _idle_measures(study: StudyFile, variants: Sequence[Variant], versions: Sequence[Version]) -> Iterator[str]:
+    hashes = {
+        (each.varied, each.measures): version.content_hash for each, version in zip(variants, versions, strict=True)
+    }
+    for measure in study.measures:
+        if all(hashes[varied, measure.name] == hashes[varied, NO_MEASURE] for varied, _ in hashes):
+            yield f"measure '{measure.name}' leaves the inputs of the base as they are"
+
+
 def sweep(file: DatabaseFile, path: Path, budget: float | None, machines: Machines, progress: Progress) -> Study:
     problems = Problems()
     study = read_study(path, problems)
@@ -128,4 +137,4 @@ def sweep(file: DatabaseFile, path: Path, budget: float | None, machines: Machin
         store_study(transaction.sql, record)
     with file.reading() as sql:
         warnings = [warning for run in runs.values() for warning in run_warnings(sql, run)]
-        return rank_study(sql, record, [*problems.warnings(), *warnings])
+        return rank_study(sql, record, [*problems.warnings(), *_idle_measures(study, variants, versions), *warnings])

@@ -65,7 +65,7 @@ def variants_of(study: StudyFile, base: Version, original: Scenario) -> list[Var
         raise VawsError(f"the base {base.ref} was made by study '{study.name}' itself: give this study another name")
     choices = [chosen for size in range(len(study.measures) + 1) for chosen in combinations(study.measures, size)]
     file, line = study.vary_place
-    variants, results, faults = [], 0, []
+    variants, results, faults = [], 0, list[InputError]()
     for values in product(*study.vary.values()):
         settings = dict(zip(study.vary, values, strict=True))
         varied = "; ".join(f"{name}={value}" for name, value in settings.items())

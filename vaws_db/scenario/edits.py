@@ -3,11 +3,13 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from decimal import Decimal
 from fnmatch import fnmatchcase
 from typing import Any
 
 from vaws_db.scenario.columns import BadValue, columns_of, spelled
 from vaws_db.scenario.problems import Problems
+from vaws_db.scenario.rows import Row
 from vaws_db.scenario.scenario import Scenario
 from vaws_db.scenario.study_values import FACTOR
 from vaws_db.scenario.tables import ConnType
@@ -57,6 +59,11 @@ def _types_meant(scenario: Scenario, target: str) -> list[str]:
     return exact or [row.type_name for row in kinds if fnmatchcase(row.type_name, pattern)]
 
 
+def _times(row: Row, name: str, factor: float) -> float:
+    """In decimals, so that 9.8 times 1.6 is the 15.68 that a user would type, with the same hash."""
+    return float(columns_of(ConnType)[name].parse(str(Decimal(repr(getattr(row, name))) * Decimal(repr(factor)))))
+
+
 def strengthen(scenario: Scenario, edits: Edits, problems: Problems) -> None:
     place, used = edits.place("strengthen"), {row.type_name for row in scenario["connections"]}
     factors: dict[str, dict[str, float]] = defaultdict(dict)
@@ -75,15 +82,14 @@ def strengthen(scenario: Scenario, edits: Edits, problems: Problems) -> None:
         for name in meant:
             factors[name][target] = factor
 
-    rows, columns = [], columns_of(ConnType)
+    rows = []
     for row in scenario["conn_types"]:
         own = factors.get(row.type_name, {})
         if len(own) > 1:
             problems.warn(*place, row.type_name, f"is matched by {' and '.join(own)}, so their factors multiply")
         for target, factor in own.items():
             try:
-                names = ("strength_mean", "strength_std")
-                row = row._replace(**{name: columns[name].parse(repr(getattr(row, name) * factor)) for name in names})
+                row = row._replace(**{name: _times(row, name, factor) for name in ("strength_mean", "strength_std")})
             except BadValue as error:
                 problems.error(*place, target, f"gives a strength that {error}")
         rows.append(row)

@@ -106,7 +106,8 @@ def _measure(section: Section, taken: dict[str, tuple[str | None, str]]) -> Meas
 def _measures(study: Section, vary: dict[str, list[str]]) -> list[Measure]:
     taken: dict[str, tuple[str | None, str]] = dict.fromkeys(_SIZES.values(), (None, "its runs would not be paired"))
     taken |= dict.fromkeys(vary, (None, "[vary] sets it"))
-    measures, first_lines = [], {}
+    first_lines: dict[str, int | None] = {}
+    measures = []
     for section in study.tables("measure"):
         measures.append(measure := _measure(section, taken))
         folded = (measure.name or "").casefold()

@@ -54,8 +54,9 @@ class Section:
     lines: dict[Keys, int]
     problems: Problems
 
-    def line(self, *keys: str) -> int | None:
-        way = (*self.keys, *keys)
+    def line(self, key: str) -> int | None:
+        """Of the key, or else of the nearest table that holds it."""
+        way = (*self.keys, key) if key in self.values else (*self.keys, *key.split("."))
         return next((self.lines[way[:end]] for end in range(len(way), 0, -1) if way[:end] in self.lines), None)
 
     def error(self, key: str, value: object, message: str) -> None:

@@ -1,6 +1,7 @@
 """Running a user's SQL on a copy of a scenario's tables, in memory, away from the database and from files."""
 
 import re
+from collections import defaultdict
 from contextlib import closing
 
 import duckdb
@@ -44,6 +45,8 @@ def _read_back(scratch: duckdb.DuckDBPyConnection, name: str, old: list[Row], pl
         problems.error(*place, None, f"leaves {name} with more than the limit of {MOST_ROWS:,} rows")
         return old
 
+    faults: dict[tuple[str, str], list[str]] = defaultdict(list)
+
     def checked(values: tuple) -> Row:
         cells = []
         for column, value in zip(columns_of(table).values(), values, strict=True):
@@ -51,13 +54,16 @@ def _read_back(scratch: duckdb.DuckDBPyConnection, name: str, old: list[Row], pl
                 cells.append(column.parse(spelled(value).strip()))
             except BadValue as error:
                 key = ", ".join(map(spelled, values[: len(key_columns(table))]))[:80]
-                cell = f"{name}.{column.name}" + (f" of '{key}'" if key else "")
                 shown = "NULL" if value is None else repr(spelled(value)[:80])
-                problems.error(*place, None, f"sets {cell} to {shown}, which {error}")
+                faults[column.name, str(error)].append(f"of '{key}' to {shown}" if key else f"to {shown}")
                 cells.append(None)
         return row_type(table)(*cells)
 
-    return [known.get(values) or checked(values) for values in found]
+    rows = [known.get(values) or checked(values) for values in found]
+    for (column_name, cause), (first, *others) in faults.items():
+        more = f" (and so in {len(others):,} more)" if others else ""
+        problems.error(*place, None, f"sets {name}.{column_name} {first}, which {cause}{more}")
+    return rows
 
 
 def _execute(scratch: duckdb.DuckDBPyConnection, text: str, place: Place, problems: Problems) -> bool:
