@@ -83,7 +83,7 @@ def _replace_inputs(form: _Form, staged: Path, folder: Path) -> list[Path]:
 def check_out(kind: Kind, content: Content, folder: Path, force: bool) -> tuple[list[Path], list[str]]:
     """The files written, and any warnings."""
     form = _scenario_form(content, folder.resolve().name) if kind is SCENARIO else _inventory_form(content)
-    exists = folder.exists()
+    exists = os.path.exists(folder)
     if exists and not folder.is_dir():
         raise VawsError(f"cannot write into {folder}: it is not a folder")
     staged = scratch_path(folder if exists else folder.resolve().parent)

@@ -167,6 +167,7 @@ def _cycles(check: Checker, connection_sources: set[str]) -> None:
         for row in check.scenario[table]:
             if row.source in connection_sources:
                 feeds[row.conn_name].setdefault(row.source, (table, row))
+    lines = {row.conn_name: row.line for row in check.scenario["connections"]}
     for _ in range(MOST_CYCLES):
         try:
             TopologicalSorter(feeds).prepare()
@@ -174,9 +175,9 @@ def _cycles(check: Checker, connection_sources: set[str]) -> None:
         except CycleError as error:
             cycle = error.args[1]
         links = [feeds[target][source] for source, target in pairwise(cycle)]
-        # Blame a patch if there is one, else the link that runs against the order of the file.
-        lines = {link[1].conn_name: link[1].line for link in links}
-        table, row = max(links, key=lambda link: (link[0] != "influences", lines[link[1].source] - link[1].line))
+        # Blame a patch if there is one, else the link that runs against the order of connections.csv.
+        against = [(table != "influences", lines[row.source] - lines[row.conn_name]) for table, row in links]
+        table, row = links[against.index(max(against))]
         path = " -> ".join(cycle if len(cycle) <= 12 else [*cycle[:10], "...", cycle[-1]])
         check.error(table, row, "source", f"closes a cycle of influences: {path}")
         del feeds[row.conn_name][row.source]

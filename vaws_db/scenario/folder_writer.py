@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from vaws_db.scenario.columns import columns_of, spelled
+from vaws_db.scenario.columns import DecimalMarks, columns_of, spelled
 from vaws_db.scenario.rows import Row
 from vaws_db.scenario.scenario import Scenario
 from vaws_db.scenario.settings_file import settings_text
@@ -16,8 +16,19 @@ Lines = list[Sequence[Any]]
 
 
 def csv_text(lines: Lines) -> str:
+    # Beside a name such as `1,5`, the number 1.125 could be read as 1125. A further 0 settles it.
+    doubtful = not DecimalMarks.from_cells(
+        (cell for line in lines for cell in line if isinstance(cell, str)), ","
+    ).point
+
+    def written(cell: Any) -> str:
+        plain = spelled(cell)
+        return (
+            f"{plain}0" if doubtful and isinstance(cell, float) and plain[-4:-3] == "." and "e" not in plain else plain
+        )
+
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([spelled(cell) for cell in line] for line in lines)
+    csv.writer(text, lineterminator="\n").writerows(map(written, line) for line in lines)
     return text.getvalue()
 
 

@@ -51,7 +51,8 @@ def _plain(name: str, path: Path, problems: Problems) -> Tables | None:
 
 
 def _groups(path: Path, problems: Problems) -> Tables | None:
-    layout = Layout([*_columns("conn_groups"), "patch_dist"], optional=("damage_dist", "patch_dist"))
+    columns = [*_columns("conn_groups"), "patch_dist"]
+    layout = Layout(columns, optional=("damage_dist", "patch_dist"), most_rows=limits.GROUPS)
     table = read_table(path, layout, problems)
     if table and table.records and "damage_dist" not in table.columns:
         if "patch_dist" not in table.columns:

@@ -11,7 +11,7 @@ from duckdb import DuckDBPyConnection
 from vaws_db.errors import VawsError
 from vaws_db.files import remove, scratch_path
 from vaws_db.store.catalogue import scalar
-from vaws_db.store.database_file import DatabaseFile
+from vaws_db.store.database_file import BLOCK_BYTES, DatabaseFile
 from vaws_db.store.locking import WAIT_SECONDS
 from vaws_db.store.removal import purge
 from vaws_db.store.stored_tables import Table, parents_first, quoted
@@ -45,7 +45,7 @@ def _copy(sql: DuckDBPyConnection, target: Path) -> None:
     """Everything in the database, with what users added. COPY alone would fill children before their parents."""
     source, tables = quoted(scalar(sql, "SELECT current_database()")), parents_first(sql)
     literal = str(target).replace("'", "''")
-    sql.execute(f"ATTACH '{literal}' AS {_COPY} (TYPE duckdb, READ_WRITE)")
+    sql.execute(f"ATTACH '{literal}' AS {_COPY} (TYPE duckdb, READ_WRITE, BLOCK_SIZE {BLOCK_BYTES})")
     sql.execute(f"COPY FROM DATABASE {source} TO {_COPY} (SCHEMA)")
     for table in tables:
         _copy_rows(sql, table)

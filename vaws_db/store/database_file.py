@@ -10,17 +10,20 @@ import threading
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import duckdb
 
 from vaws_db.errors import VawsError
-from vaws_db.files import reason, remove, remove_abandoned, scratch_path, written_aside
+from vaws_db.files import reason, remove, remove_abandoned, scratch_path
 from vaws_db.store import migrations
 from vaws_db.store.locking import OFFLINE, connect
 
 if TYPE_CHECKING:
     from sqlmodel import Session
+
+# Every index takes whole blocks, so with DuckDB's default of 256 kB one small house would fill 25 MB.
+BLOCK_BYTES = 16_384
 
 # File locks do not keep the threads of one process apart.
 _THREAD_LOCKS: dict[Path, threading.RLock] = {}
@@ -33,6 +36,10 @@ class Transaction(NamedTuple):
 
     session: Session
     sql: duckdb.DuckDBPyConnection
+
+
+def _same(file: str, other: str) -> bool:
+    return os.path.exists(other) and filecmp.cmp(file, other, shallow=False)
 
 
 class DatabaseFile:
@@ -110,10 +117,10 @@ class DatabaseFile:
                 f"cannot create {self.path}: {self.path.name}.wal is left from a database that was there. "
                 "Keep it beside that database if it was moved, else delete it"
             )
-        aside = scratch_path(self.path.parent)
+        aside, config = scratch_path(self.path.parent), dict[str, Any](OFFLINE, default_block_size=BLOCK_BYTES)
         try:
             with self._explained("create"):
-                with closing(duckdb.connect(f"duckdb:{aside}", config=dict(OFFLINE))) as connection:
+                with closing(duckdb.connect(f"duckdb:{aside}", config=config)) as connection:
                     migrations.migrate(connection, formats)
                     connection.execute("CHECKPOINT")
                 try:
@@ -154,19 +161,23 @@ class DatabaseFile:
 
     def _back_up(self, old_format: int) -> None:
         """Copy the file while a reader keeps writers out."""
-        stem = f"{self.path}.format{old_format}.backup"
-        earlier, backup, copies = None, Path(stem), 1
-        while backup.exists():
-            copies += 1
-            earlier, backup = backup, Path(f"{stem}{copies}")
+        stem, aside = f"{self.path}.format{old_format}.backup", scratch_path(self.path.parent)
         # The file itself comes last, and is opened once: on POSIX, closing any handle to it drops our lock.
-        for suffix in (".wal", ""):
-            if (source := Path(f"{self.path}{suffix}")).exists():
-                with written_aside(f"{backup}{suffix}") as aside:
-                    shutil.copyfile(source, aside)
-                    shutil.copymode(source, aside)
-        if earlier and not Path(f"{backup}.wal").exists() and filecmp.cmp(earlier, backup, shallow=False):
-            remove(backup)  # an upgrade that failed or was stopped has made the same copy
+        parts = [".wal", ""] if Path(f"{self.path}.wal").exists() else [""]
+        try:
+            for part in parts:
+                shutil.copy(f"{self.path}{part}", f"{aside}{part}")
+            backup, copies = stem, 1
+            while os.path.exists(backup):
+                if all(_same(f"{aside}{part}", f"{backup}{part}") for part in parts):
+                    return  # made by another process just now, or by an upgrade that failed
+                copies += 1
+                backup = f"{stem}{copies}"
+            for part in parts:
+                os.replace(f"{aside}{part}", f"{backup}{part}")
+        finally:
+            for part in parts:
+                remove(Path(f"{aside}{part}"))
 
     @contextmanager
     def _explained(self, verb: str) -> Iterator[None]:

@@ -54,7 +54,7 @@ def connect(path: Path, read_only: bool) -> duckdb.DuckDBPyConnection:
         try:
             if connection := _connect_once(path, read_only):
                 return connection
-        except duckdb.ConnectionException as error:
+        except (duckdb.ConnectionException, duckdb.BinderException) as error:  # "Unique file handle conflict"
             raise VawsError(f"{path} is open on another DuckDB connection of this program: close that first") from error
         except duckdb.IOException as error:
             if not _HELD.search(str(error)):

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
+from functools import cache
 from typing import Literal
 
 import duckdb
@@ -77,12 +78,16 @@ def _layout(sql: DuckDBPyConnection) -> dict[str, list[str]]:
     return dict(sql.execute(query).fetchall())
 
 
-def _schema(sql: DuckDBPyConnection) -> Iterator[Finding]:
+@cache
+def _expected_layout() -> dict[str, list[str]]:
     with closing(duckdb.connect(config=dict(OFFLINE))) as fresh:
         migrations.migrate(fresh, migrations.known())
-        expected = _layout(fresh)
+        return _layout(fresh)
+
+
+def _schema(sql: DuckDBPyConnection) -> Iterator[Finding]:
     found = _layout(sql)
-    for name, columns in sorted(expected.items()):
+    for name, columns in sorted(_expected_layout().items()):
         if found.get(name) != columns:
             fault = "has other columns than it was made with" if name in found else "is missing"
             yield Finding("error", "database", f"{name.removeprefix('main.')} {fault}")
