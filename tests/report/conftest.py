@@ -1,7 +1,7 @@
 import shutil
 
 import pytest
-from houses import full_house
+from houses import House, full_house
 from report_pages import AWKWARD, Page
 
 import vaws_db
@@ -42,17 +42,17 @@ def page(report_file):
 def awkward(tmp_path_factory):
     """Two runs of a house whose names would be markup, script, a formula or a path if they were not kept as text."""
     folder = tmp_path_factory.mktemp("awkward")
-    db, house = vaws_db.open(folder / "vaws.duckdb"), full_house()
+    db, house = vaws_db.open(folder / "vaws.duckdb"), House().set({"main.no_models": 5})
     square = [(8, 0), (10, 0), (10, 2), (8, 2)]
     house.add_costing(AWKWARD).add_water_costing(AWKWARD).add_group(AWKWARD, scenario=AWKWARD)
     house.add_zone("z'].\\\"", outline=square).add_type("constructor", AWKWARD, cv=0.2)
     house.add_connection(AWKWARD, "A1", {"z'].\\\"": 1.0}, "constructor", outline=square)
-    house.add_patch(AWKWARD, "sA1", {"z'].\\\"": 0.5})
+    house.add_patch(AWKWARD, "1", {"z'].\\\"": 0.5})
     house.set(
         {"fragility_thresholds.states": [AWKWARD, "a.b[0]", "it's \\", "__proto__"], "options.save_heatmaps": True}
     )
     db.import_scenario(house.write(folder / "house"), name=AWKWARD, message=AWKWARD)
     run = db.run(AWKWARD, trace=1)
-    db.derive(AWKWARD, '{{ 7 * 7 }} "a.b" <!-- \'', strengthen={"rafter": 2}, cost=10)
+    db.derive(AWKWARD, '{{ 7 * 7 }} "a.b" <!-- \'', strengthen={"sheeting": 2}, cost=10)
     db.run('{{ 7 * 7 }} "a.b" <!-- \'', overrides={"options.save_heatmaps": False})
     return db, run

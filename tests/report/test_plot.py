@@ -158,4 +158,4 @@ def test_names_do_not_become_paths(awkward):
     db, run = awkward
     assert run.heatmaps.parent == db.path.parent / "heatmaps"
     names = [path.name for path in (run.heatmaps, *run.heatmaps.iterdir())]
-    assert len(names) == 5 and all(re.fullmatch(r"[\w.-]+", name) for name in names)
+    assert len(names) == 2 and all(re.fullmatch(r"[\w.-]+", name) for name in names)

@@ -90,11 +90,11 @@ def test_a_refused_report_leaves_the_old_file(stored, tmp_path, runs, options, m
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 
-def test_the_command(own_copy, cli, tmp_path):
-    written = cli.json("report", "roof", "straps", "--region", "C", "--budget", "100", "-o", "r.html")
+def test_the_command(awkward, cli, tmp_path):
+    written = cli.json("report", 1, 2, "--region", "C", "--budget", "5", "-o", "r.html", "--db", awkward[0].path)
     assert written["path"] == "r.html"
-    assert "No option within the budget of $100 saves more than it costs" in Page(tmp_path / "r.html").text
-    assert "must end in .html" in cli("report", "roof", "-o", "r.pdf", code=1).stderr
+    assert "No option within the budget of $5 saves more than it costs" in Page(tmp_path / "r.html").text
+    assert "must end in .html" in cli("report", "1", "-o", "r.pdf", code=1).stderr
     assert "exactly one" in cli("report", "-o", "r.html", code=2).stderr
 
 

@@ -2,6 +2,7 @@
 
 import re
 import shutil
+from base64 import b64encode
 from contextlib import closing, contextmanager
 from pathlib import Path
 
@@ -112,6 +113,17 @@ def test_names_stay_text_and_every_tab_is_printed(browser, awkward, tmp_path):
         assert second.is_visible() and not first.is_visible()
         tab.emulate_media(media="print")
         assert second.is_visible() and first.is_visible()
+
+
+def test_a_png_decodes_at_twice_the_size_of_the_svg(browser, stored, tmp_path):
+    sizes = []
+    with closing(browser.new_page()) as tab:
+        for name, kind in (("chart.png", "png"), ("chart.svg", "svg+xml")):
+            stored.plot("wall-collapse", 1, output=tmp_path / name)
+            source = f"data:image/{kind};base64,{b64encode((tmp_path / name).read_bytes()).decode()}"
+            decode = "src => { const i = Object.assign(new Image(), {src}); return i.decode().then(() => i.width) }"
+            sizes.append(tab.evaluate(decode, source))
+    assert sizes[0] == 2 * sizes[1] > 0
 
 
 def test_a_bare_house_has_tables_in_place_of_plans(browser, db, tmp_path):

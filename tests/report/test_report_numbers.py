@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from houses import House
 from report_pages import Page
 from scipy.stats import norm
 
@@ -76,9 +77,7 @@ def test_a_heatmaps_mean_leaves_out_the_houses_where_the_connection_held(stored,
     same(shown.mean_speed, speeds.mean(axis=1))
     same(shown.share_failed, speeds.notna().mean(axis=1))
     same(list(shown.speeds), speeds)
-    assert (
-        "the first 40 of the 60 houses, and leaves out those in which the connection never failed up to 56" in page.text
-    )
+    assert "first 40 of the 60 houses, leaving out those in which the connection held to 56 m/s" in page.text
 
 
 @pytest.mark.parametrize(("title", "column"), [("Strength", "strength"), ("Failure speed", "capacity")])
@@ -151,22 +150,22 @@ def test_several_runs_show_what_compare_gives(stored, tmp_path):
     same(page.data("Vulnerability · straps", "points").mean_di, means[10:])
 
 
-def test_a_study_shows_each_case_as_the_sweep_ranks_it(own_copy, tmp_path):
+def test_a_study_shows_each_case_as_the_sweep_ranks_it(db, tmp_path):
+    db.import_scenario(House().add_type("sheeting", cv=0.3).write(tmp_path / "roof"))
     (tmp_path / "study.toml").write_text(
         'name = "fix"\nbase = "roof"\nmodels = 30\n[hazard]\nregion = "C"\n'
-        '[vary]\n"main.wind_direction" = ["S", "W"]\n'
-        '[[measure]]\nname = "ties"\ncost = 300\nstrengthen = { rafter = 2 }\n'
-        '[[measure]]\nname = "screws"\ncost = 900\nstrengthen = { batten = 2, sheeting = 2 }\n'
+        '[vary]\n"main.wind_speed_max" = [60, 80]\n'
+        '[[measure]]\nname = "ties"\ncost = 30\nstrengthen = { sheeting = 1.2 }\n'
     )
-    own_copy.sweep(tmp_path / "study.toml")
-    own_copy.report(study="fix", budget=1000, output=tmp_path / "study.html")
-    page, study = Page(tmp_path / "study.html"), own_copy.study("fix", budget=1000)
+    db.sweep(tmp_path / "study.toml")
+    db.report(study="fix", budget=100, output=tmp_path / "study.html")
+    page, study = Page(tmp_path / "study.html"), db.study("fix", budget=100)
     assert len(study.verdicts) == 2
     for varied, ranking in study.ranking.groupby("varied"):
         shown = page.data(f"Cost against annual loss · {varied}", "options").sort_values("cost")
         columns = ["cost", "aal", "npv", "efficient", "best"]
         same(shown[columns], ranking.sort_values("cost")[columns])
-        assert list(shown.label) == ["roof", "ties", "screws", "ties + screws"]
+        assert list(shown.label) == ["roof", "ties"]
         assert study.verdicts[varied] in page.text
-    (warning,) = own_copy.plot("cost-loss", study="fix", output=tmp_path / "study.svg")[-1:]
-    assert "only the options with main.wind_direction=S are drawn" in warning
+    (warning,) = db.plot("cost-loss", study="fix", output=tmp_path / "study.svg")[-1:]
+    assert "only the options with main.wind_speed_max=60 are drawn" in warning

@@ -105,6 +105,7 @@ def of_run(sql: DuckDBPyConnection, kind: str, subject: Subject, choices: Choice
 def of_runs(kind: str, compared: Compared) -> Drawn:
     if compared.study:
         origin = f"Study {compared.study}{compared.varied and f' with {compared.varied}'}"
+        origin += f". Base: {compared.subjects[0].origin}"
     else:
         origin = ", ".join(f"run {s.run.run_id} of {s.version.ref}" for s in compared.subjects).replace("run", "Run", 1)
     return _COMPARISONS[kind](compared), [origin]

@@ -1,7 +1,10 @@
 """Several runs side by side."""
 
+from typing import Literal
+
 import altair as alt
 import pandas as pd
+from shapely import box
 
 from vaws_db.report.contents import Compared
 from vaws_db.report.curves import UNIT_RANGE, hover
@@ -12,6 +15,13 @@ from vaws_db.report.theme import BLUE, GREY, INK, PALETTE, VERMILLION, WIDE, sou
 DOLLARS = "$,.0f"
 _DASHES = ([1, 0], [1, 0], [7, 3], [1, 0], [3, 2], [1, 0], [9, 3, 2, 3])
 _SIZE = {"width": WIDE["width"], "height": 270}
+_PLACES: dict[str, tuple[Literal["left", "right"], int, int]] = {  # of a point's name: align, dx and dy
+    "above": ("left", 7, -11),
+    "before": ("right", -7, 12),
+    "after": ("left", 7, 12),
+    "below": ("right", 6, 20),
+}
+_LONGEST_NAME = 280  # pixels
 
 
 def yearly_dollars(compared: Compared) -> str:
@@ -34,12 +44,12 @@ def _drawn(compared: Compared) -> tuple[list[str], str]:
 
 def _styles(labels: list[str], skip: int = 0) -> tuple[alt.Color, alt.StrokeDash]:
     """A run keeps its colour from chart to chart. Dashes tell the curves apart in a grey print."""
-    names, columns = labels[skip:], 2 if max(map(len, labels)) > 38 else 3 if max(map(len, labels)) > 24 else 4
+    names, columns = labels[skip:], 2 if max(map(len, labels)) > 28 else 4
     key = alt.Legend(title=None, columns=columns, symbolType="stroke", symbolSize=500, symbolOpacity=1)
-    colours, dashes = (list(styles[skip : len(labels)]) for styles in ((INK, *PALETTE), _DASHES))
+    colours, dashes = (INK, *PALETTE)[skip : len(labels)], _DASHES[skip : len(labels)]
     return (
-        alt.Color("label:N", scale=alt.Scale(domain=names, range=colours), legend=key),
-        alt.StrokeDash("label:N", scale=alt.Scale(domain=names, range=dashes), legend=key),
+        alt.Color("label:N", scale=alt.Scale(domain=names, range=list(colours)), legend=key),
+        alt.StrokeDash("label:N", scale=alt.Scale(domain=names, range=list(dashes)), legend=key),
     )
 
 
@@ -80,16 +90,20 @@ def benefit(compared: Compared) -> Figure:
     return Figure("Damage saved", chart.properties(**_SIZE), {"saved": saved}, caption, wide=True)
 
 
-def _named(options: pd.DataFrame, width: int, height: int) -> list[bool]:
-    """Which points get their name beside them: the important ones first, and none on top of another."""
-    across = options.cost / ((options.cost.max() - min(options.cost.min(), 0)) * 1.25 or 1) * width
-    up = options.aal / (options.aal.max() or 1) * height
+def _name_places(options: pd.DataFrame, across: pd.Series, up: pd.Series) -> list[str | None]:
+    """Where each point's name goes, given the points in pixels. The important ones choose first, and none overlap."""
     wanted = options if len(options) <= 8 else options[options.efficient | options.best | (options.index == 0)]
-    lengths, placed = 6 * options.label.str.len().clip(upper=40) + 10, []
+    taken, places = [box(x - 3, y - 3, x + 3, y + 3) for x, y in zip(across, up, strict=True)], {}
     for i in wanted.sort_values(["best", "efficient"], ascending=False).index:
-        if not any(abs(up[i] - up[j]) < 12 and -lengths[i] < across[i] - across[j] < lengths[j] for j in placed):
-            placed.append(i)
-    return list(options.index.isin(placed))
+        length = min(5.6 * len(options.label[i]), _LONGEST_NAME)
+        for place, (align, dx, dy) in _PLACES.items():
+            left = across[i] + dx - length * (align == "right")
+            name = box(left, up[i] - dy - 6, left + length, up[i] - dy + 6)
+            if left > 0 and left + length < WIDE["width"] + 20 and not any(map(name.intersects, taken)):
+                places[i] = place
+                taken.append(name)
+                break
+    return [places.get(i) for i in options.index]
 
 
 def cost_against_loss(compared: Compared) -> Figure:
@@ -100,15 +114,15 @@ def cost_against_loss(compared: Compared) -> Figure:
     )
     kinds = ["Best value", "No cheaper option loses less", "Beaten by a cheaper option"]
     options["kind"] = [kinds[0 if row.best else 1 if row.efficient else 2] for row in options.itertuples()]
-    options["named"] = _named(options, WIDE["width"], WIDE["height"])
     low = min(float(options.cost.min()), 0)
     span = (float(options.cost.max()) - low) or 1000
+    top = 1.06 * float(options.aal.max()) or 1
+    across = ((options.cost - low) / span + 0.02) / 1.25 * WIDE["width"]
+    options["place"] = _name_places(options, across, options.aal / top * WIDE["height"])
     scale = alt.Scale(domain=[low - 0.02 * span, low + 1.23 * span], nice=False)
     base = source("options").encode(
         alt.X("cost:Q", title="Cost of the retrofit ($)", scale=scale),
-        alt.Y(
-            "aal:Q", title="Average annual loss ($ a year)", scale=alt.Scale(domain=[0, 1.06 * options.aal.max() or 1])
-        ),
+        alt.Y("aal:Q", title="Average annual loss ($ a year)", scale=alt.Scale(domain=[0, top], nice=False)),
     )
     key, money = alt.Legend(title=None), yearly_dollars(compared)
     tip = tips(label=("Option", None), cost=("Cost", DOLLARS), aal=("Annual loss", money), npv=("NPV", DOLLARS))
@@ -121,8 +135,11 @@ def cost_against_loss(compared: Compared) -> Figure:
             shape=alt.Shape("kind:N", scale=alt.Scale(domain=kinds, range=["diamond", "circle", "square"]), legend=key),
             tooltip=tip,
         ),
-        base.transform_filter("datum.named").mark_text(align="left", dx=7, dy=-11, limit=260).encode(text="label:N"),
     ]
+    for place, (align, dx, dy) in _PLACES.items():
+        if (options.place == place).any():
+            names = base.transform_filter(f"datum.place == '{place}'").encode(text="label:N")
+            layers.append(names.mark_text(align=align, dx=dx, dy=dy, limit=_LONGEST_NAME))
     data, caption = {"options": options}, f"Hazard: {compared.hazard}. Lower and further left is better."
     if compared.budget is not None and compared.budget <= low + 1.23 * span:
         data["budget"] = pd.DataFrame({"cost": [compared.budget]})
@@ -143,7 +160,7 @@ def comparison_table(compared: Compared) -> Table:
         frame = pd.DataFrame({"Run": table.label, "Cost": table.cost, half: table.v50.astype(object)})
         frame[half] = frame[half].fillna("not reached")
         frame["Change (m/s)"] = (table.v50 - table.v50[0]).where(table.index > 0)
-        caption = "Give a hazard to have the annual loss and the benefit-cost ratio."
+        caption = "No wind hazard was given, so there is no annual loss or benefit-cost ratio."
         return Table("", frame, {"Cost": DOLLARS, half: ".1f", "Change (m/s)": ".1f"}, caption)
     table.loc[0, table.columns.str.match("aal_saved|npv|bcr")] = float("nan")
     table = table.loc[[0, *table.iloc[1:].sort_values("npv", ascending=False, kind="stable").index]]

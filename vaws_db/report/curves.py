@@ -82,7 +82,7 @@ def fragility(curves: Curves) -> Figure:
     fitted = _fitted(curves, _fits(curves, of_states=True)).drop(columns="form")
     colour = series("label", list(names.values()), columns=4, title="Damage state (damage index)")
     shape = alt.Shape("label:N", scale=alt.Scale(domain=list(names.values())), legend=colour["legend"])
-    y = {"title": "Houses that reach the state (%)", "scale": UNIT_RANGE, "axis": alt.Axis(format="%")}
+    y = alt.Y("probability:Q", title="Houses that reach the state (%)", scale=UNIT_RANGE, axis=alt.Axis(format="%"))
     dashes = alt.StrokeDash(
         "method:N",
         scale=alt.Scale(domain=list(_METHODS.values()), range=[[1, 0], [4, 3]]),
@@ -91,11 +91,11 @@ def fragility(curves: Curves) -> Figure:
     chart = alt.layer(
         source("points")
         .mark_point(size=30, filled=True, opacity=0.85)
-        .encode(speed_axis(), alt.Y("probability:Q", **y), colour, shape)
+        .encode(speed_axis(), y, colour, shape)
         .encode(tooltip=tips(label=("State", None), wind_speed=SPEED_TIP, probability=("Houses", ".1%"))),
     )
     if len(fitted):
-        chart += source("fits").mark_line(strokeWidth=1.5).encode(speed_axis(), alt.Y("value:Q", **y), colour, dashes)
+        chart += source("fits").mark_line(strokeWidth=1.5).encode(speed_axis(), colour, dashes, y="value:Q")
     data = {
         name: frame.assign(label=frame.state.map(names))
         for name, frame in (("points", curves.fragility), ("fits", fitted))
@@ -107,14 +107,14 @@ def fragility(curves: Curves) -> Figure:
 def fit_table(curves: Curves, of_states: bool) -> Table:
     fits = _fits(curves, of_states)
     columns = {"State": fits.curve} if of_states else {"Form": fits.form.str.capitalize()}
-    columns |= {"Method": fits.method.map(_METHODS), "param1": fits.param1, "± error 1": fits.sigma1}
-    columns |= {"param2": fits.param2, "± error 2": fits.sigma2}
+    columns |= {"Method": fits.method.map(_METHODS), "param1": fits.param1, "Error 1": fits.sigma1}
+    columns |= {"param2": fits.param2, "Error 2": fits.sigma2}
     if fits.failure.notna().any():
         columns["Not fitted, because"] = fits.failure.fillna("")
     forms = "Lognormal: Φ(ln(V / param1) / param2), with the gust speed V and the median param1 in m/s."
     if not of_states:
         forms += " Weibull: 1 − exp(−(V / exp(param2))^(1 / param1))."
-    formats = {"param1": "#.5g", "param2": "#.5g", "± error 1": "#.2g", "± error 2": "#.2g"}
+    formats = {"param1": "#.5g", "param2": "#.5g", "Error 1": "#.2g", "Error 2": "#.2g"}
     title = "Fragility fits" if of_states else "Vulnerability fits"
     return Table(title, pd.DataFrame(columns), formats, f"{forms} Errors are standard errors.")
 

@@ -2,6 +2,7 @@
 
 import math
 import textwrap
+import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -74,6 +75,19 @@ def picture_format(path: Path) -> str:
     return form
 
 
+def _packed(png: bytes) -> bytes:
+    """The same pixels in under half the bytes: vl-convert compresses for speed."""
+    chunks, at = [], 8
+    while at < len(png):
+        end = at + 12 + int.from_bytes(png[at : at + 4])  # a chunk is its length, type, data and checksum
+        chunks.append(png[at:end])
+        at = end
+    *header, last = (chunk for chunk in chunks if chunk[4:8] != b"IDAT")
+    pixels = zlib.decompress(b"".join(chunk[8:-4] for chunk in chunks if chunk[4:8] == b"IDAT"))
+    body = b"IDAT" + zlib.compress(pixels, 9)
+    return b"".join([png[:8], *header, (len(body) - 4).to_bytes(4), body, zlib.crc32(body).to_bytes(4), last])
+
+
 def picture(figure: Figure, form: str, notes: Sequence[str] = ()) -> bytes:
     """The figure as a file, with its title, and with `notes` and its caption under that."""
     width = 160 if figure.wide else 85
@@ -85,6 +99,6 @@ def picture(figure: Figure, form: str, notes: Sequence[str] = ()) -> bytes:
             return vl_convert.vegalite_to_svg(spec, allowed_base_urls=[]).encode()
         if form == "pdf":
             return vl_convert.vegalite_to_pdf(spec, allowed_base_urls=[])
-        return vl_convert.vegalite_to_png(spec, scale=2, allowed_base_urls=[])
+        return _packed(vl_convert.vegalite_to_png(spec, scale=2, allowed_base_urls=[]))
     except (ValueError, RuntimeError) as error:
         raise VawsError(f"cannot draw '{figure.title}': {error}") from error

@@ -1,6 +1,7 @@
 """The curves among a house's inputs, and its field of debris."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import altair as alt
 import numpy as np
@@ -122,7 +123,7 @@ def debris_flights(scenario: Scenario, speeds: Sequence[float], direction: int) 
     scale = min(860 / (far + near), 400 / (2 * side))
     x = alt.X("x:Q", title="Distance upwind (m)", scale=alt.Scale(domain=[-near, far], nice=False))
     y = alt.Y("y:Q", title="Distance across the wind (m)", scale=alt.Scale(domain=[-side, side], nice=False))
-    key = {
+    key: dict[str, Any] = {
         "scale": alt.Scale(domain=["Source", "Misses", "Hits the house"], range=[INK, "#7fb8d8", VERMILLION]),
         "legend": alt.Legend(title=None, symbolOpacity=1),
     }

@@ -1,7 +1,7 @@
 """Drawing outlines on a plan that is to scale."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, cast
 
 import altair as alt
 import numpy as np
@@ -47,7 +47,7 @@ class Plan:
         scale = self.pixels_per_metre
         origin = [float(-self.low[0] * scale), float(self.high[1] * scale)]
         chart = alt.layer(*layers).properties(width=int(self.size[0]), height=int(self.size[1]))
-        return chart.project(type="identity", reflectY=True, scale=scale, translate=origin)
+        return cast(alt.LayerChart, chart.project(type="identity", reflectY=True, scale=scale, translate=origin))
 
 
 def zone_sheets(scenario: Scenario) -> dict[str, dict[str, Outline]]:

@@ -55,7 +55,9 @@ def _types(details: Details) -> Part:
 
 
 def _roof(details: Details) -> list[Block]:
-    return figures_first(attempt(part, details) for part in (_plans, _types, _loads))
+    plans, types = attempt(_plans, details), attempt(_types, details)
+    without_detail = isinstance(types, Text)  # the plans have then said so
+    return [plans, *([] if without_detail else [types]), attempt(_loads, details)]
 
 
 def run_report(cases: Sequence[Compared], detailed: Sequence[Details]) -> bytes:

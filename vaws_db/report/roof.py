@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any, cast
 
 import altair as alt
 import numpy as np
@@ -21,7 +22,7 @@ def _needs_detail(failures: Failures) -> None:
         raise NothingToDraw("The run holds no results by connection: it was stored with --detail 0.")
 
 
-def houses_counted(subject: Subject) -> str:
+def _houses_counted(subject: Subject) -> str:
     run = subject.run
     if run.detail < run.n_models:
         return f"the first {run.detail:,} of the {run.n_models:,} houses"
@@ -33,11 +34,13 @@ def model_labels(models: pd.DataFrame) -> list[str]:
 
 
 def heatmap_caption(failures: Failures) -> str:
-    return (
-        f"A mean is taken from {houses_counted(failures.subject)}, and leaves out those in which the connection never "
-        f"failed up to {failures.subject.vulnerability.wind_speed.max():g} m/s. When a house collapses, all its "
-        "remaining connections fail at that speed."
+    top = f"{failures.subject.vulnerability.wind_speed.max():g} m/s"
+    mean = (
+        f"The mean is of {_houses_counted(failures.subject)}, leaving out those in which the connection held to {top}."
     )
+    if failures.subject.run.n_models == 1:
+        mean = f"The run has one house, and ends at {top}."
+    return f"{mean} When a house collapses, all its remaining connections fail at that speed."
 
 
 def outlined_groups(failures: Failures) -> list[str]:
@@ -156,7 +159,7 @@ def _boxes(failures: Failures, column: str, x: alt.X, style: str) -> tuple[alt.L
         rows.mark_bar(size=11, color=SKY).encode(x="p25:Q", x2="p75:Q"),
         rows.mark_tick(size=15, thickness=2, color=INK, opacity=1).encode(x="p50:Q"),
     )
-    return chart.properties(height=22 * len(data)), data
+    return cast(alt.LayerChart, chart.properties(height=22 * len(data))), data
 
 
 def strength(failures: Failures) -> Figure:
@@ -165,7 +168,7 @@ def strength(failures: Failures) -> Figure:
         ticks = [digit * 10.0**power for power in range(-3, 6) for digit in (1, 3)]
         x = x.title("Strength (kN, log scale)").scale(type="log", nice=False, padding=8).axis(values=ticks, format="~f")
     chart, data = _boxes(failures, "strength", x, ".3f")
-    caption = f"Median, quartiles, and 5th to 95th percentile, in {houses_counted(failures.subject)}."
+    caption = f"Median, quartiles, and 5th to 95th percentile, in {_houses_counted(failures.subject)}."
     return Figure("Strength by connection type", chart.properties(width=320), {"types": data}, caption)
 
 
@@ -185,7 +188,7 @@ def failure_speed(failures: Failures) -> Figure:
     )
     caption = (
         f"Median, quartiles, and 5th to 95th percentile of the connections that failed, in "
-        f"{houses_counted(failures.subject)}. Those that held never failed up to {speeds.max():g} m/s."
+        f"{_houses_counted(failures.subject)}. Those that held never failed up to {speeds.max():g} m/s."
     )
     return Figure("Failure speed by connection type", (chart + held).properties(width=260), {"types": data}, caption)
 
@@ -216,7 +219,7 @@ def load_curve(loads: Loads, connection: str) -> Figure:
     )
     span = alt.Scale(domain=[float(speeds.wind_speed.min()), float(speeds.wind_speed.max())], nice=False, zero=False)
     steps = steps.encode(speed_axis().scale(span), alt.Y("load:Q", title="Load (kN; uplift is negative)"))
-    key = {
+    key: dict[str, Any] = {
         "scale": alt.Scale(domain=["Load", "Strength (dashed)", "Failure"], range=[BLUE, GREY, VERMILLION]),
         "legend": alt.Legend(title=None, symbolOpacity=1),
     }
