@@ -34,7 +34,7 @@ def csv_text(lines: Lines) -> str:
 
 def _gathered(rows: Iterable[Row], key: slice, values: slice) -> dict[tuple[Any, ...], list[Any]]:
     """Long rows as ragged ones."""
-    gathered = defaultdict(list)
+    gathered: dict[tuple[Any, ...], list[Any]] = defaultdict(list)
     for row in rows:
         gathered[row[key]] += [value for value in row[values] if value is not None]
     return gathered

@@ -19,7 +19,7 @@ Tables = dict[str, list[Row]]
 _OUTLINE = r"[xy]?\d*(coord(inate)?s?)?\d*|unnamed:\d+"
 _NAME = ("id", "zone", "zone_name", "coverage", "coverage_name")
 _COEFFICIENT = ("coefficent", "inf factor", "coeff", "factor")
-_ALIASES = {
+_ALIASES: dict[str, dict[str, tuple[str, ...]]] = {
     "connections": {"conn_name": ("name",), "type_name": ("conn_type",), "section": ("edge",)},
     "water_ingress_costing_data": {"water_ingress": ("%WI",)},
     "damage_factorings": {"child_group": ("FactorByGroup",)},
@@ -47,7 +47,7 @@ def _plain(name: str, path: Path, problems: Problems) -> Tables | None:
     by_position = columns if name == "damage_factorings" else ()
     layout = Layout(columns, _ALIASES.get(name, {}), by_position=by_position, most_rows=limits.ROWS.get(name))
     table = read_table(path, layout, problems)
-    return table and {name: _rows(name, table)}
+    return {name: _rows(name, table)} if table else None
 
 
 def _groups(path: Path, problems: Problems) -> Tables | None:
@@ -67,7 +67,7 @@ def _groups(path: Path, problems: Problems) -> Tables | None:
             record.cells["damage_dist"] = "1"
             if table.value(record, Column("patch_dist", int, ge=0, le=1)):
                 record.cells["dist_dir"] = "patch"
-    return table and {"conn_groups": _rows("conn_groups", table)}
+    return {"conn_groups": _rows("conn_groups", table)} if table else None
 
 
 def _outlined(name: str, outlines: str, path: Path, problems: Problems) -> Tables | None:
@@ -104,7 +104,7 @@ def _by_direction(name: str, path: Path, problems: Problems) -> Tables | None:
 def _pairs(table: Table, record: Record, columns: dict[str, Column]) -> list[tuple[str | None, float | None]]:
     """The (source, coefficient) pairs of a row."""
     cells = [record.cells["source"], record.cells["coefficient"], *record.tail]
-    pairs = []
+    pairs: list[tuple[str | None, float | None]] = []
     for source, coefficient in zip_longest(cells[::2], cells[1::2], fillvalue=""):
         if source and not coefficient:
             table.problems.error(table.file, record.line, "column source", source, "has no coefficient")
@@ -192,7 +192,7 @@ def _debris(path: Path, problems: Problems) -> Tables | None:
     layout = Layout(["Region name"], {"Region name": ("region", "parameter")}, tail=".*")
     table = read_table(path, layout, problems)
     if table is None or not table.records:
-        return table and {"debris": []}
+        return {"debris": []} if table else None
     measures = list(columns)[2:]
     names = {header_key(f"{kind}_{m}"): f"{kind}_{m}" for kind in DEBRIS_TYPES for m in measures}
     records: dict[str, Record] = {}

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from duckdb import DuckDBPyConnection
 
@@ -92,7 +92,7 @@ def store_version(
     transaction.session.flush()
 
     places = [name.split(".", 1) for name in content.settings]
-    tables = {
+    tables: dict[str, dict[str, Any]] = {
         "version_warnings": {"position": range(len(warnings)), "warning": warnings},
         "settings": {
             "section": [section for section, _ in places],
