@@ -3,6 +3,7 @@
 import os
 import shutil
 import signal
+import subprocess
 import sys
 import time
 
@@ -175,6 +176,25 @@ def test_the_command_is_stopped_while_it_simulates(cli, stocked, tmp_path, sent)
     assert (beside(stocked) == ["results.h5"]) == (sent == "SIGINT")
     assert contents(stocked) == before and target.read_text() == "an earlier result"
     assert stocked.run("house").run_id == 4 and beside(stocked) == ["results.h5"]
+
+
+LOSES_A_CTRL_C = """
+import sys
+from vaws_db.cli import main
+
+class Interrupted:
+    def __del__(self):
+        raise KeyboardInterrupt
+
+sys.addaudithook(lambda event, args: event == "import" and args[0] == "duckdb" and Interrupted())
+main()
+"""
+
+
+def test_a_ctrl_c_that_lands_in_a_finaliser_is_not_lost(stocked):
+    command = [sys.executable, "-c", LOSES_A_CTRL_C, "run", "house", "--models", "20000", "--db", stocked.path]
+    ended = subprocess.run(command, capture_output=True, text=True, timeout=300)
+    assert (ended.returncode, ended.stderr.strip()) == (130, "") and run_ids(stocked) == [1, 2]
 
 
 def test_an_unwritable_h5_path_is_found_before_simulating(stocked, tmp_path):
