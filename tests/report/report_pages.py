@@ -28,7 +28,7 @@ class Page(HTMLParser):
             self._rows = []
         elif tag == "tr":
             self._rows.append([])
-        if tag != "span":
+        if tag not in ("span", "wbr"):
             self._text = ""
 
     def handle_data(self, data):

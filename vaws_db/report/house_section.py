@@ -66,8 +66,8 @@ def _input_table(scenario: Scenario, name: str) -> Table:
     elif "source" in columns:
         sources = defaultdict(list)
         for *key, source, coefficient, _line in scenario[name]:
-            sources[tuple(key)].append(f"{source}: {coefficient:.10g}")
-        rows = [(*key, ", ".join(pairs)) for key, pairs in sources.items()]
+            sources[tuple(key)].append(f"{source}:\N{NO-BREAK SPACE}{cell(coefficient)}")
+        rows = [(*key, "; ".join(pairs)) for key, pairs in sources.items()]
         frame = pd.DataFrame(rows, columns=[*list(columns)[:-2], "source: coefficient"])
     if len(frame) > MOST_ROWS:
         caption = f"The first {MOST_ROWS:,} of {len(frame):,} rows; `vawsdb checkout` writes them all. {caption}"
