@@ -6,8 +6,8 @@
 -- @param old  The same. Default: what `new` was derived from, or else its previous version.
 
 WITH latest AS (
-    SELECT arg_max(scenario || '@' || version, (created_at, parent_scenario IS NOT NULL, version, scenario)) AS ref
-    FROM scenarios
+    SELECT arg_max(name || '@' || version, version_id) AS ref
+    FROM vaws_store.versions WHERE kind = 'scenario' AND NOT removed
 ),
 new AS MATERIALIZED (SELECT version_of(coalesce(getvariable('new')::VARCHAR, ref)) AS v FROM latest),
 origin AS MATERIALIZED (

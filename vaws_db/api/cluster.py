@@ -25,6 +25,7 @@ MOST_WORKERS = 256
 MOST_IN_FLIGHT = 512  # cohorts
 CONNECT_SECONDS = 10
 NO_WORKER_SECONDS = 300
+_LEAVE_CTRL_C_TO_US = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)"
 
 
 class Job(NamedTuple):
@@ -82,6 +83,9 @@ class Machines:
         from distributed import Client, LocalCluster
 
         with ExitStack() as stack:
+            log = logging.getLogger("distributed.client")  # it prints tracebacks of the faults that we explain
+            stack.callback(log.setLevel, log.level)
+            log.setLevel(logging.CRITICAL)
             try:
                 target: Any = self.scheduler or stack.enter_context(
                     LocalCluster(
@@ -90,6 +94,7 @@ class Machines:
                         host="127.0.0.1",
                         memory_limit=0,
                         silence_logs=logging.CRITICAL,
+                        preload=[_LEAVE_CTRL_C_TO_US],
                         dashboard_address=None,
                         # Without a dashboard Dask still serves HTTP, by default on a fixed port.
                         scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
