@@ -108,6 +108,9 @@ def test_keywords_in_another_case(folder, clean_hash):
 def test_columns_in_another_order(folder, clean_hash):
     for name in FIXED_COLUMNS:
         folder.write(name, as_csv(row[::-1] for row in folder.rows(name)))
+    folder.write("influences", as_csv(row[::-1] for row in padded(folder.rows("influences"), 1)))
+    swapped = ([*row[:2], *(row[i ^ 1] for i in range(2, len(row)))] for row in folder.rows("influence_patches"))
+    folder.write("influence_patches", as_csv(swapped))
     for name, fixed in (("connections", 4), ("zones", 3)):
         folder.write(name, as_csv(row[:fixed][::-1] + row[fixed:] for row in folder.rows(name)))
     folder.write("footprint", as_csv([["y", "x"], *(row[::-1] for row in folder.rows("footprint")[1:])]))

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from itertools import zip_longest
+from itertools import dropwhile, zip_longest
 from pathlib import Path
 
 from vaws_db.scenario import limits
@@ -101,11 +101,15 @@ def _by_direction(name: str, path: Path, problems: Problems) -> Tables | None:
     return {name: rows}
 
 
-def _pairs(table: Table, record: Record, columns: dict[str, Column]) -> list[tuple[str | None, float | None]]:
-    """The (source, coefficient) pairs of a row."""
-    cells = [record.cells["source"], record.cells["coefficient"], *record.tail]
+def _pairs(
+    table: Table, record: Record, columns: dict[str, Column], coefficient_first: bool
+) -> list[tuple[str | None, float | None]]:
+    """The (source, coefficient) pairs of a row. All are in the order that the header gives for the first."""
+    tail = list(dropwhile(lambda cell: not cell, record.tail)) if coefficient_first else record.tail
+    found = [(record.cells["source"], record.cells["coefficient"])]
+    found += [(b, a) if coefficient_first else (a, b) for a, b in zip_longest(tail[::2], tail[1::2], fillvalue="")]
     pairs: list[tuple[str | None, float | None]] = []
-    for source, coefficient in zip_longest(cells[::2], cells[1::2], fillvalue=""):
+    for source, coefficient in found:
         if source and not coefficient:
             table.problems.error(table.file, record.line, "column source", source, "has no coefficient")
             pairs.append((source, None))
@@ -117,13 +121,16 @@ def _pairs(table: Table, record: Record, columns: dict[str, Column]) -> list[tup
 
 def _influences(name: str, path: Path, problems: Problems) -> Tables | None:
     make, columns = row_type(TABLES[name]), _columns(name)
-    table = read_table(path, Layout(list(columns), _ALIASES[name], by_position=list(columns), tail=".*"), problems)
+    layout = Layout(list(columns), _ALIASES[name], by_position=list(columns), tail=".*")
+    table = read_table(path, layout, problems)
     if table is None:
         return None
+    places = layout.match(table.header.cells)
+    coefficient_first = "coefficient" in places and places["coefficient"] < places.get("source", 0)
     rows = []
     for record in table.records:
         keys = [table.value(record, column) for column in list(columns.values())[:-2]]
-        pairs = _pairs(table, record, columns)
+        pairs = _pairs(table, record, columns, coefficient_first)
         if not pairs:
             problems.warn(table.file, record.line, None, keys[0], "has no sources on this line, which sets nothing")
         rows += [make(*keys, source, coefficient, record.line) for source, coefficient in pairs]
