@@ -14,23 +14,24 @@ import numpy as np
 import platformdirs
 from numba.core import event
 
-signed: Callable[[Any], int] = np.int64  # inside a kernel, `int` leaves an unsigned number unsigned
+signed = cast(Callable[[Any], int], np.int64)  # inside a kernel, `int` leaves an unsigned number unsigned
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Kernels allocate nothing, so reference counting (_nrt) is off: it would cost more than the arithmetic.
 # There is no fastmath: results must not depend on how the compiler reorders sums.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_PART: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
     """A part of the kernel. Only other parts can call it."""
-    return cast(Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, numba.njit(forceinline=True, **_PART)(function))
 
 
 def outlined_kernel(function: Function) -> Function:
     """A part that is large or seldom reached, and so is not copied into its callers."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, numba.njit(**_PART)(function))
 
 
 @cache
