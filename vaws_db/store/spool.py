@@ -12,7 +12,10 @@ from vaws_db.errors import VawsError
 from vaws_db.files import reason, remove, scratch_path
 from vaws_db.store.bulk import arrow_table, insert
 
-MEMORY_BYTES = 300_000_000
+MEMORY_BYTES = 150_000_000
+
+# Left alone, DuckDB keeps all that it writes in its cache. Each of its threads needs a share of the limit.
+_FLAT_MEMORY = "SET memory_limit = '400MB'; SET threads = 2"
 
 
 class Spool:
@@ -55,6 +58,8 @@ class Spool:
             raise VawsError(f"cannot write the results beside the database: {reason(error)}") from error
 
     def insert_into(self, sql: DuckDBPyConnection, run_id: int) -> None:
+        if self._files:
+            sql.execute(_FLAT_MEMORY)
         for table, files in self._files.items():
             # DuckDB reads a path as a pattern, so brackets in a folder's name are quoted.
             patterns = ["".join(f"[{c}]" if c in "[*?" else c for c in file) for file in files]
