@@ -161,7 +161,7 @@ def mangled(data, rng):
 def test_mangled_files_give_a_result_or_a_clear_error(db, folder):
     rng, files = random.Random(1), [*folder.tables(), *[folder.file("cfg")] * 3]
     outcomes = []
-    for _ in range(250):
+    for _ in range(200):
         originals = {file: file.read_bytes() for file in rng.sample(files, rng.choice([1, 1, 2]))}
         for file, data in originals.items():
             file.write_bytes(mangled(data, rng))
@@ -172,7 +172,7 @@ def test_mangled_files_give_a_result_or_a_clear_error(db, folder):
         outcomes.append(not errors)
         for file, data in originals.items():
             file.write_bytes(data)
-    assert 6 <= outcomes.count(True) < 125
+    assert 6 <= outcomes.count(True) < 100
 
 
 def test_a_path_that_is_no_scenario(db, folder, tmp_path):

@@ -178,23 +178,31 @@ def test_the_command_is_stopped_while_it_simulates(cli, stocked, tmp_path, sent)
     assert stocked.run("house").run_id == 4 and beside(stocked) == ["results.h5"]
 
 
-LOSES_A_CTRL_C = """
-import sys
+AWKWARD_CTRL_C = """
+import signal, sys
 from vaws_db.cli import main
 
-class Interrupted:
+class Finalised:
     def __del__(self):
         raise KeyboardInterrupt
 
-sys.addaudithook(lambda event, args: event == "import" and args[0] == "duckdb" and Interrupted())
+def while_duckdb_starts(event, args, loading=[]):
+    if event == "import" and args[0] == "_duckdb" and args[1]:
+        loading.append(True)
+    elif event == "import" and loading and loading.pop():
+        {}
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+sys.addaudithook(while_duckdb_starts)
 main()
 """
 
 
-def test_a_ctrl_c_that_lands_in_a_finaliser_is_not_lost(stocked):
-    command = [sys.executable, "-c", LOSES_A_CTRL_C, "run", "house", "--models", "20000", "--db", stocked.path]
-    ended = subprocess.run(command, capture_output=True, text=True, timeout=300)
-    assert (ended.returncode, ended.stderr.strip()) == (130, "") and run_ids(stocked) == [1, 2]
+@pytest.mark.parametrize("where", ["Finalised()", "signal.raise_signal(signal.SIGINT)"], ids=["finaliser", "import"])
+def test_ctrl_c_in_an_awkward_place_is_neither_lost_nor_fatal(stocked, where):
+    arguments = ["run", "house", "--models", "20000", "--db", stocked.path]
+    ended = subprocess.run([sys.executable, "-c", AWKWARD_CTRL_C.format(where), *arguments], capture_output=True)
+    assert (ended.returncode, ended.stderr.strip()) == (130, b"") and run_ids(stocked) == [1, 2]
 
 
 def test_an_unwritable_h5_path_is_found_before_simulating(stocked, tmp_path):
