@@ -45,8 +45,11 @@ class Trials:
         db = vaws_db.open(shutil.copy(self.stock, self.folder / "trial"))
         return db, Call(db, fault, *self.call, **self.options).outcome()
 
-    def whole_or_absent(self, fault):
+    def whole_or_absent(self, fault, tear_log=False):
         db, outcome = self._run(fault)
+        if tear_log and "vaws.duckdb.wal" in beside(db):  # as if the process had died a moment sooner
+            log = db.path.with_name("vaws.duckdb.wal")
+            log.write_bytes(log.read_bytes()[:-5])
         assert outcome.ending == "killed" or set(beside(db)) <= {"vaws.duckdb.wal"}
         found = contents(db)
         stored = found != self.before
@@ -82,15 +85,15 @@ def test_a_run_is_killed_at_many_points(runs):
 
 @posix_only
 def test_a_run_is_killed_in_the_middle_of_a_write(runs):
-    """The sizes fall in a spool file, in the log as the commit is written, and in the checkpoint that follows."""
-    for size in (1000, 100_000, 2_000_000):
+    """The sizes fall in a spool file, and early and late in the commit."""
+    for size in (1000, 100_000, runs.size - 100_000):
         assert runs.whole_or_absent(NoFileBeyond(size, fatal=True)).ending == "killed"
 
 
 @posix_only
 def test_the_disk_fills_during_a_run(runs):
-    outcomes = [runs.whole_or_absent(NoFileBeyond(size)) for size in (1000, 100_000, 2_000_000)]
-    assert [outcome.ending for outcome in outcomes] == ["refused", "refused", "done"]
+    outcomes = [runs.whole_or_absent(NoFileBeyond(size)) for size in (1000, runs.size - 100_000)]
+    assert [outcome.ending for outcome in outcomes] == ["refused", "refused"]
     assert "cannot write the results" in outcomes[0].value and "cannot write to" in outcomes[1].value
 
 
@@ -102,12 +105,13 @@ def test_ctrl_c_while_a_run_is_stored(runs):
 
 @posix_only
 def test_faults_in_a_run_too_large_for_the_log(one_run, tmp_path):
-    """DuckDB writes such a run's blocks straight into the file, before the commit."""
+    """DuckDB writes such a run's blocks into the file before the commit, and would replay them from a torn log."""
     trials = Trials(one_run, tmp_path, "run", "house", models=3500, detail=3500, threads=1)
     first = one_run.stat().st_size
     for share, fatal in ((0.1, True), (0.1, False)):
         trials.whole_or_absent(NoFileBeyond(int(first + share * (trials.size - first)), fatal))
-    assert trials.states >= {("killed", False), ("refused", False)}
+    trials.whole_or_absent(SignalAtLine(*points(trials.functions, 0, "writing")), tear_log=True)
+    assert trials.states == {("killed", False), ("refused", False), ("killed", True)}
 
 
 def test_an_import_is_killed_at_many_points(one_run, stock, tmp_path):

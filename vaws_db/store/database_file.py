@@ -8,7 +8,7 @@ import shutil
 import tempfile
 import threading
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -36,6 +36,16 @@ class Transaction(NamedTuple):
 
     session: Session
     sql: duckdb.DuckDBPyConnection
+
+
+def _commit_without_log(connection: duckdb.DuckDBPyConnection) -> None:
+    """Have each commit go straight into the file, where it takes effect with one write of the header.
+
+    From a log that a kill has cut short, DuckDB 1.5 replays a transaction's large inserts and drops the rest of it.
+    """
+    connection.execute("SET checkpoint_threshold = '1B'")
+    with suppress(duckdb.CatalogException):  # releases without this setting skip the log whenever they checkpoint
+        connection.execute("SET auto_checkpoint_skip_wal_threshold = 0")
 
 
 def _same(file: str, other: str) -> bool:
@@ -90,14 +100,17 @@ class DatabaseFile:
     def writing(self, create: bool = False) -> Iterator[Transaction]:
         """A transaction that commits if the block succeeds."""
         from duckdb_sqlalchemy import ConnectionWrapper
-        from sqlalchemy import NullPool
+        from sqlalchemy import StaticPool
         from sqlalchemy.exc import DBAPIError
         from sqlmodel import Session, create_engine
 
         if create and not self.path.exists():
             self.create(migrations.known())
         with self.held() as connection:
-            engine = create_engine("duckdb://", creator=lambda: ConnectionWrapper(connection), poolclass=NullPool)
+            _commit_without_log(connection)
+            # The pool must leave the connection alone: it would log a Ctrl-C in its own calls as a traceback.
+            lent = ConnectionWrapper(connection)
+            engine = create_engine("duckdb://", creator=lambda: lent, poolclass=StaticPool, pool_reset_on_return=None)
             try:
                 with Session(engine, expire_on_commit=False) as session:
                     session.connection()  # begins the transaction
