@@ -108,6 +108,7 @@ class DatabaseFile:
             self.create(migrations.known())
         with self.held() as connection:
             _commit_without_log(connection)
+            connection.execute("SET threads = 1")  # rows go in one after another, and a second thread would only spin
             # The pool must leave the connection alone: it would log a Ctrl-C in its own calls as a traceback.
             lent = ConnectionWrapper(connection)
             engine = create_engine("duckdb://", creator=lambda: lent, poolclass=StaticPool, pool_reset_on_return=None)
