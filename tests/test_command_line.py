@@ -87,7 +87,7 @@ def test_a_terminal_gets_a_progress_bar(cli, db, tmp_path):
 
 def test_the_formats_keep_nulls_whole_numbers_digits_and_text(cli, db, tmp_path):
     db.import_scenario(House().write(tmp_path / "shed"))
-    query = "select null::double as a, sum(2) as b, 1 / 3 as c, '=1+1' as d, -1.5 as e, [1, 2] as f"
+    query = "-- a=b\nselect null::double as a, sum(2) as b, 1 / 3 as c, '=1+1' as d, -1.5 as e, [1, 2] as f"
     assert cli.json("sql", query) == [{"a": None, "b": 2, "c": 1 / 3, "d": "=1+1", "e": -1.5, "f": [1, 2]}]
     rows = list(csv.reader(io.StringIO(cli("sql", query, "--format", "csv").stdout)))
     assert rows == [list("abcdef"), ["", "2", repr(1 / 3), "'=1+1", "-1.5", "[1, 2]"]]

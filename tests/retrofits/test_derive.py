@@ -71,7 +71,7 @@ def test_the_same_inputs_have_the_same_hash_however_they_were_reached(own):
     assert own.sql("select distinct content_hash from scenarios where scenario = 'straps'").shape[0] == 1
     untouched = own.derive("house", "same", sql="UPDATE connection_outlines SET vertex = vertex")
     assert untouched.warnings == ("same@1 has the same inputs as house@1",)
-    assert "no longer means it" in own.derive("straps", "house", settings={"options.debris": False}).warnings[0]
+    assert "has meant house@1" in own.derive("straps", "house", settings={"options.debris": False}).warnings[0]
 
 
 @pytest.mark.parametrize(

@@ -33,7 +33,7 @@ ORDER BY kind <> 'scenario', kind, name
 _LOG = """
 SELECT name AS scenario, version, run_id, coalesce(r.created_at, v.created_at) AS created_at, content_hash,
     parent_scenario || '@' || parent_version AS parent, retrofit_cost, edits, message,
-    n_models, seed, overrides, engine_version, source
+    n_models, seed, overrides, engine_version, source, kind
 FROM vaws_store.versions v JOIN (
     SELECT * FROM vaws_store.runs WHERE NOT removed UNION ALL BY NAME SELECT version_id FROM vaws_store.versions
 ) r USING (version_id)

@@ -50,7 +50,7 @@ class Retrofits(Verbs):
             find_version(transaction.sql, SCENARIO, parent.ref)  # it may have been removed meanwhile
             for newest in versions_of(transaction.sql, SCENARIO, name)[-1:]:
                 if name != parent.name and newest.parent_scenario != parent.name:
-                    warnings.append(f"{newest.ref} was not derived from {parent.name}, and '{name}' no longer means it")
+                    warnings.append(f"'{name}' has meant {newest.ref}, which was not derived from {parent.name}")
             stored, created = new.store(transaction)
         if stored.content_hash == parent.content_hash:
             warnings.append(f"{stored.ref} has the same inputs as {parent.ref}")

@@ -40,6 +40,7 @@ def list_scenarios(form: FormatOption = Format.table, db: DbOption = None) -> No
         unused = ["kind"] if (frame["kind"] == "scenario").all() else []
         unused += ["parent", "retrofit_cost"] if frame["parent"].isna().all() else []
         frame = frame.drop(columns=unused).assign(content_hash=frame["content_hash"].str[:12])
+        frame = frame.rename(columns={"scenario": "name"}) if "kind" in frame else frame
     print_frame(frame, form)
 
 
@@ -49,7 +50,8 @@ def _log_line(row: dict[str, Any]) -> str:
         parts = [f"{row['scenario']}@{row['version']}", when, row["content_hash"][:12]]
         parts += [f"from {row['parent']}, ${row['retrofit_cost']:,.0f}"] if row["parent"] else []
         return "  ".join([*parts, row["message"]]).rstrip()
-    parts = [f"{row['n_models']:,} models", f"seed {row['seed']}", f"engine {row['engine_version']}"]
+    size = f"{row['n_models']:,} {'models' if row['kind'] == Kind.scenario else 'realisations'}"
+    parts = [size, f"seed {row['seed']}", f"engine {row['engine_version']}"]
     parts += [] if row["source"] == "drawn" else [row["source"]]
     parts += [f"{name}={value}" for name, value in json.loads(row["overrides"]).items()]
     return f"  run {row['run_id']}  {when}  {', '.join(parts)}"

@@ -9,7 +9,10 @@ from vaws_db.cli.app import DbOption, Format, FormatOption, app, example, pairs
 from vaws_db.cli.output import print_frame, say
 
 
-@app.command(epilog=example('sql "select wind_speed, mean_di from vulnerability where run_id = 1"'))
+@app.command(
+    epilog=example('sql "select wind_speed, mean_di from vulnerability where run_id = 1"'),
+    context_settings={"ignore_unknown_options": True},  # SQL may start with a -- comment
+)
 def sql(
     text: Annotated[str, typer.Argument(metavar="TEXT", help="The SQL, in DuckDB's dialect.")],
     form: FormatOption = Format.table,

@@ -12,7 +12,7 @@ from vaws_db.spreadsheets import inert
 
 def _inert_texts(rows: pa.Table) -> pa.Table:
     for i, field in enumerate(rows.schema):
-        if pa.types.is_string(field.type):
+        if field.type in (pa.string(), pa.large_string()):
             coded = rows[i].combine_chunks().dictionary_encode()  # millions of rows share a few names
             texts = pa.array(map(inert, coded.dictionary.to_pylist()), field.type)
             rows = rows.set_column(i, field, texts.take(coded.indices))
