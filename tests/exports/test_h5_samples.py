@@ -57,3 +57,13 @@ def test_too_few_houses_and_another_house_are_refused(stored, results_h5, hostil
         stored.run("house", samples=results_h5, models=21)
     with pytest.raises(VawsError, match="hostile.h5 is of another house: it has connection/strength/=1"):
         stored.run("house", samples=hostile_h5)
+
+
+def test_the_file_that_is_read_is_not_written_over(copied, results_h5, tmp_path):
+    kept = tmp_path / "k.h5"
+    kept.write_bytes(results_h5.read_bytes())
+    (tmp_path / "link.h5").symlink_to(kept)
+    for name in ("k.h5", "link.h5"):
+        with pytest.raises(VawsError, match="it is the file that --samples reads"):
+            copied.run("house", samples=kept, h5=tmp_path / name)
+    assert kept.read_bytes() == results_h5.read_bytes() and len(copied.sql("from runs")) == 3

@@ -159,3 +159,13 @@ def test_names_do_not_become_paths(awkward):
     assert run.heatmaps.parent == db.path.parent / "heatmaps"
     names = [path.name for path in (run.heatmaps, *run.heatmaps.iterdir())]
     assert len(names) == 2 and all(re.fullmatch(r"[\w.-]+", name) for name in names)
+
+
+def test_the_hazard_file_is_not_written_over(stored, tmp_path):
+    page, chart = tmp_path / "site.html", tmp_path / "site.svg"
+    for path in (page, chart):
+        path.write_text("return_period,wind_speed\n10,30\n1000,60\n")
+    with pytest.raises(VawsError, match="it is the file that --hazard reads"):
+        stored.report(1, 2, hazard=page, output=page)
+    with pytest.raises(VawsError, match="it is the file that --hazard reads"):
+        stored.plot("benefit", 1, 2, hazard=chart, output=chart)

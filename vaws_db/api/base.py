@@ -9,6 +9,10 @@ from vaws_db.store.database_file import DatabaseFile
 PathText = str | os.PathLike[str]
 
 
+def _same_file(a: Path, b: Path) -> bool:
+    return os.path.realpath(a) == os.path.realpath(b) or (os.path.exists(a) and os.path.exists(b) and a.samefile(b))
+
+
 class Verbs:
     """A group of verbs. Each imports its heavy libraries when called, so that no command pays for another's."""
 
@@ -20,13 +24,14 @@ class Verbs:
         """The database file."""
         return self._file.path
 
-    def _output(self, path: PathText) -> Path:
-        """A path that a verb is about to write."""
+    def _output(self, path: PathText, **inputs: PathText | None) -> Path:
+        """A path that a verb is about to write. `inputs` are the files that it reads, by option."""
         target = Path(path).expanduser()
-        if Path(os.path.realpath(target)) == self.path or (
-            os.path.exists(target) and self.path.exists() and target.samefile(self.path)
-        ):
+        if _same_file(target, self.path):
             raise VawsError(f"cannot write {path}: it is the database")
+        for option, source in inputs.items():
+            if isinstance(source, str | os.PathLike) and _same_file(target, Path(source).expanduser()):
+                raise VawsError(f"cannot write {path}: it is the file that --{option} reads")
         return target
 
 

@@ -67,7 +67,7 @@ class Reporting(Verbs):
         _one_subject(runs, study, scenario)
         money: dict[str, Any] = {"region": region, "hazard": hazard, "site_factor": site_factor}
         money |= {"discount": discount, "life": life, "budget": budget}
-        target = self._output(output)
+        target = self._output(output, hazard=hazard)
         if target.suffix.lower() not in (".html", ".htm"):
             raise VawsError(f"cannot write {output}: a report's name must end in .html")
         with written_aside(target) as aside:
@@ -123,7 +123,7 @@ class Reporting(Verbs):
         _refuse(vars(choices) | money | {"study": study, "scenario": scenario}, f"does not apply to {kind}", allowed)
         if of != "runs" and len(runs) > 1:
             raise VawsError(f"{kind} is a chart of one run, and {len(runs)} were given")
-        target, warnings = self._output(output), list[str]()
+        target, warnings = self._output(output, hazard=hazard), list[str]()
         form = picture_format(target)
         with written_aside(target) as aside, unvalidated():
             if of == "runs":

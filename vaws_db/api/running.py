@@ -43,9 +43,11 @@ class Running(Verbs):
 
         machines, progress = Machines(threads, workers, scheduler), progress or Progress()
         threads = machines.threads
+        target = None if h5 is None else self._output(h5, samples=samples)
         if samples is not None:
             from vaws_db.export.h5_samples import count_samples, read_samples
 
+            samples = Path(samples).expanduser()
             if models is None and not any(name.strip().lower() == "main.no_models" for name in overrides or {}):
                 models = count_samples(Path(samples))
             detail = 2**31  # an export cannot draw these houses again, so all their values are kept
@@ -59,7 +61,7 @@ class Running(Verbs):
             given = read_samples(Path(samples), house_type.names, run.n_models, plan.warnings)
 
         with ExitStack() as stack:
-            aside = None if h5 is None else stack.enter_context(written_aside(self._output(h5)))
+            aside = None if target is None else stack.enter_context(written_aside(target))
             job = Job(house_type, run.seed, run.n_models, given)
             cohorts = stack.enter_context(closing(machines.simulate([job], progress)))
             result = record_run(self._file, plan, house_type, cohorts, progress)
