@@ -6,7 +6,8 @@ import pytest
 from database_probes import beside, contents, execute, run_ids
 
 from vaws_db import VawsError
-from vaws_db.store.compaction import file_state, replace_if_unchanged
+from vaws_db.store.compaction import replace_if_unchanged
+from vaws_db.store.database_file import file_state
 
 
 def test_a_run_goes_with_all_its_rows_and_its_number_is_not_reused(stocked):

@@ -2,11 +2,13 @@
 
 import json
 from collections.abc import Iterable, Mapping
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import h5py
 import numpy as np
+from h5py import h5a, h5d, h5p, h5s, h5t
 
 from vaws_db.engine.house_type import Names
 from vaws_db.engine.records import NEVER, Houses, Traces
@@ -49,23 +51,42 @@ class Block(NamedTuple):
     items_per_source: np.ndarray | None  # by step
 
 
+@cache
+def _stored_type(dtype: np.dtype) -> h5t.TypeID:
+    return h5t.py_create(dtype, logical=True)
+
+
 class _Writer:
+    """A house has thousands of small datasets, which h5py's low-level calls write in a third of the time."""
+
     def __init__(self, file: h5py.File, models: int) -> None:
         self.file, self.models, self.first = file, models, 0
-        self._datasets: dict[str, h5py.Dataset] = {}
+        self._datasets: dict[str, h5d.DatasetID] = {}
+        self._links = h5p.create(h5p.LINK_CREATE)
+        self._links.set_create_intermediate_group(True)
+        self._links.set_char_encoding(h5t.CSET_UTF8)
+
+    def _create(self, path: str, values: np.ndarray, quantity: str) -> h5d.DatasetID:
+        layout = h5p.create(h5p.DATASET_CREATE)
+        layout.set_obj_track_times(False)
+        if values.ndim == 2 and len(values) > 1 and self.models > CHUNK_MODELS:
+            layout.set_chunk((len(values), CHUNK_MODELS))
+            if quantity in _REPETITIVE:
+                layout.set_deflate(1)
+        space = h5s.create_simple((*values.shape[:-1], self.models))
+        dataset = h5d.create(self.file.id, path.encode(), _stored_type(values.dtype), space, layout, self._links)
+        if quantity in _UNITS:
+            unit = np.array(_UNITS[quantity], "S")
+            h5a.create(dataset, b"units", _stored_type(unit.dtype), h5s.create(h5s.SCALAR)).write(unit)
+        return dataset
 
     def put(self, path: str, values: np.ndarray, quantity: str | None = None) -> None:
         """`values` are those of the block's houses, along the last axis."""
         if path not in self._datasets:
-            quantity, options = quantity or path.rpartition("/")[2], dict[str, Any]()
-            if values.ndim == 2 and len(values) > 1 and self.models > CHUNK_MODELS:
-                options["chunks"] = (len(values), CHUNK_MODELS)
-                options |= {"compression": "gzip", "compression_opts": 1} if quantity in _REPETITIVE else {}
-            shape = (*values.shape[:-1], self.models)
-            self._datasets[path] = self.file.create_dataset(path, shape, values.dtype, **options)
-            if quantity in _UNITS:
-                self._datasets[path].attrs["units"] = np.bytes_(_UNITS[quantity])
-        self._datasets[path][..., self.first : self.first + values.shape[-1]] = values
+            self._datasets[path] = self._create(path, values, quantity or path.rpartition("/")[2])
+        place = self._datasets[path].get_space()
+        place.select_hyperslab((*(0,) * (values.ndim - 1), self.first), values.shape)
+        self._datasets[path].write(h5s.create_simple(values.shape), place, np.ascontiguousarray(values))
 
     def by_name(self, group: str, names: list[str], values: np.ndarray) -> None:
         """`values` are by house, step if they vary, and component."""

@@ -11,7 +11,7 @@ from duckdb import DuckDBPyConnection
 from vaws_db.errors import VawsError
 from vaws_db.files import remove, scratch_path
 from vaws_db.store.catalogue import scalar
-from vaws_db.store.database_file import BLOCK_BYTES, DatabaseFile
+from vaws_db.store.database_file import BLOCK_BYTES, DatabaseFile, FileState, file_state
 from vaws_db.store.locking import WAIT_SECONDS
 from vaws_db.store.removal import purge
 from vaws_db.store.stored_tables import Table, parents_first, quoted
@@ -52,13 +52,7 @@ def _copy(sql: DuckDBPyConnection, target: Path) -> None:
     sql.execute(f"CHECKPOINT {_COPY}; DETACH {_COPY}")
 
 
-def file_state(path: Path) -> tuple[int, int, int, bool]:
-    """Differs after any write to a database."""
-    status = path.stat()
-    return status.st_ino, status.st_size, status.st_mtime_ns, Path(f"{path}.wal").exists()
-
-
-def replace_if_unchanged(copy: Path, path: Path, copied: tuple[int, int, int, bool]) -> bool:
+def replace_if_unchanged(copy: Path, path: Path, copied: FileState) -> bool:
     """For Windows, which cannot replace an open file: so it also refuses while any other process has it open."""
     deadline = time.monotonic() + WAIT_SECONDS
     while file_state(path) == copied:

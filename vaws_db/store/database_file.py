@@ -48,6 +48,15 @@ def _commit_without_log(connection: duckdb.DuckDBPyConnection) -> None:
         connection.execute("SET auto_checkpoint_skip_wal_threshold = 0")
 
 
+FileState = tuple[int, int, int, bool]
+
+
+def file_state(path: Path) -> FileState:
+    """Differs after any write to a database."""
+    status = path.stat()
+    return status.st_ino, status.st_size, status.st_mtime_ns, Path(f"{path}.wal").exists()
+
+
 def _same(file: str, other: str) -> bool:
     return os.path.exists(other) and filecmp.cmp(file, other, shallow=False)
 
@@ -58,6 +67,7 @@ class DatabaseFile:
     def __init__(self, path: Path) -> None:
         self.path = Path(os.path.realpath(path))
         self._lock = _THREAD_LOCKS.setdefault(self.path, threading.RLock())
+        self._as_we_left_it: FileState | None = None  # saves a look at the format, which costs a whole opening
 
     def size(self) -> int:
         """Bytes on the disk, with the log of commits that are not yet in the file."""
@@ -87,14 +97,16 @@ class DatabaseFile:
     def held(self) -> Iterator[duckdb.DuckDBPyConnection]:
         """The file to ourselves, in the current format, with no transaction begun."""
         with self._lock, self._explained("write to"):
-            with self._open(read_only=True) as probe:  # opening to write could change a file that is not ours
-                if self._pending(probe):
-                    self._back_up(max(migrations.applied(probe, self.path)))
+            if not self.path.exists() or file_state(self.path) != self._as_we_left_it:
+                with self._open(read_only=True) as probe:  # opening to write could change a file that is not ours
+                    if self._pending(probe):
+                        self._back_up(max(migrations.applied(probe, self.path)))
             remove_abandoned(self.path.parent)
             with self._open(read_only=False) as connection:
                 if pending := self._pending(connection):
                     self._upgrade(connection, pending)
                 yield connection
+            self._as_we_left_it = file_state(self.path)
 
     @contextmanager
     def writing(self, create: bool = False) -> Iterator[Transaction]:
