@@ -71,7 +71,7 @@ def test_the_same_inputs_have_the_same_hash_however_they_were_reached(own):
     assert own.sql("select distinct content_hash from scenarios where scenario = 'straps'").shape[0] == 1
     untouched = own.derive("house", "same", sql="UPDATE connection_outlines SET vertex = vertex")
     assert untouched.warnings == ("same@1 has the same inputs as house@1",)
-    assert "has meant house@1" in own.derive("straps", "house", settings={"options.debris": False}).warnings[0]
+    assert "has meant shed@1" in own.derive("straps", "shed", settings={"options.debris": False}).warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -121,3 +121,21 @@ def test_a_type_that_no_connection_has_cannot_be_strengthened(own):
     own.derive("shed", "spare", sql="INSERT INTO conn_types VALUES ('spare', 1, 0, 0, 0, 'sheeting', 1)")
     with pytest.raises(VawsError, match="matches only types that no connection has"):
         own.derive("spare", "bad", strengthen={"spare": 2})
+
+
+def test_a_scenario_cannot_be_derived_from_its_own_retrofit(own):
+    assert own.derive("straps", "straps", strengthen={"batten": 2}).version == 2
+    for base in ("straps@1", "straps@2"):
+        with pytest.raises(VawsError, match=f"{base} was derived from 'house'"):
+            own.derive(base, "house", cost=1)
+    assert own.derive("straps", "straps", cost=1).version == 3
+    assert len(own.sql("from scenarios where scenario = 'house'")) == 1
+
+
+def test_an_import_takes_the_cost_of_the_version_with_its_content_else_the_newests(own, stocked):
+    as_built, columns = stocked.path.with_name("house"), "select parent_scenario is null, retrofit_cost from scenarios"
+    own.derive("house", "house", strengthen={"rafter": 2}, cost=6000)
+    assert "house@1, $0, applies" in own.import_scenario(as_built).warnings[-1]
+    assert own.sql(f"{columns} where scenario = 'house' and version = 3").values.tolist() == [[True, 0]]
+    assert "import it under another name" in own.import_scenario(as_built, name="straps").warnings[-1]
+    assert own.sql(f"{columns} where scenario = 'straps' and version = 2").values.tolist() == [[False, 3000]]

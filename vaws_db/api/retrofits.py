@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from vaws_db.api.base import PathText, Progress, Verbs
+from vaws_db.errors import VawsError
 
 if TYPE_CHECKING:
     from vaws_db.api.comparison import Comparison
@@ -37,7 +38,14 @@ class Retrofits(Verbs):
         from vaws_db.api.importing import StoredVersion
         from vaws_db.scenario.edits import Edits
         from vaws_db.scenario.study_values import COST
-        from vaws_db.store.versions import SCENARIO, checked_name, find_version, read_scenario, versions_of
+        from vaws_db.store.versions import (
+            SCENARIO,
+            ancestor_names,
+            checked_name,
+            find_version,
+            read_scenario,
+            versions_of,
+        )
 
         name, cost = checked_name(name), option_value(COST, cost)
         edits = Edits(settings or {}, strengthen or {}, (sql,) if isinstance(sql, str) else tuple(sql))
@@ -49,6 +57,12 @@ class Retrofits(Verbs):
         with self._file.writing() as transaction:
             find_version(transaction.sql, SCENARIO, parent.ref)  # it may have been removed meanwhile
             for newest in versions_of(transaction.sql, SCENARIO, name)[-1:]:
+                # The house would become a retrofit of its own retrofit, and carry its cost into every comparison.
+                if name != parent.name and name in ancestor_names(transaction.sql, parent):
+                    raise VawsError(
+                        f"{parent.ref} was derived from '{name}', so '{name}' cannot be derived from it: "
+                        "give the base first and then the new name, or choose another name"
+                    )
                 if name != parent.name and newest.parent_scenario != parent.name:
                     warnings.append(f"'{name}' has meant {newest.ref}, which was not derived from {parent.name}")
             stored, created = new.store(transaction)

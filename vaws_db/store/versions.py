@@ -53,6 +53,17 @@ def versions_of(sql: DuckDBPyConnection, kind: Kind, name: str) -> list[Version]
     return records(sql, Version, "kind = ? AND name = ?", [kind.name, name])
 
 
+def ancestor_names(sql: DuckDBPyConnection, version: Version) -> set[str]:
+    """The names of its parent, of that one's parent and so on, through removed versions too."""
+    query = "SELECT name, version, parent_scenario, parent_version FROM vaws_store.versions WHERE kind = ?"
+    parents = {row[:2]: row[2:] for row in sql.execute(query, [version.kind]).fetchall()}
+    names, link = set(), parents.pop((version.name, version.version), None)
+    while link and link[0] is not None:
+        names.add(link[0])
+        link = parents.pop(link, None)
+    return names
+
+
 def split_ref(ref: str) -> tuple[str, int | None]:
     """The name in `NAME` or `NAME@3`, and the number if there is one."""
     numbered = _VERSIONED.fullmatch(ref)
