@@ -63,7 +63,7 @@ def python_page():
     lines += [
         "Each command is a method of `db`. It returns a pandas frame or a small result object, and raises",
         "`vaws_db.VawsError` for bad input. These methods and what they return are the public API; the modules inside",
-        "`vaws_db` are not.",
+        "`vaws_db` are not. Wherever a method takes a run id, it also takes the result of `db.run`.",
     ]
     for name, method in inspect.getmembers(type(vaws_db.open()), inspect.isfunction):
         if not name.startswith("_"):

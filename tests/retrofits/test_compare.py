@@ -1,4 +1,7 @@
+from dataclasses import replace
+
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
@@ -137,6 +140,7 @@ def test_a_hazard_curve_that_is_too_short_is_pointed_out(stocked, tmp_path):
         ({"region": "E"}, "no wind region 'E'"),
         ({"region": "C", "hazard": "site.csv"}, "not both"),
         ({"hazard": "no-such-file.csv"}, "does not exist"),
+        ({"hazard": pd.DataFrame({"return_period": [10, 100]})}, "must be the path of a CSV file"),
         ({"region": "C", "discount": 4}, "write 4 % as 0.04"),
         ({"region": "C", "life": 0}, "--life 0 is out of range"),
         ({"region": "C", "site_factor": float("inf")}, "--site-factor must be a finite number"),
@@ -155,3 +159,11 @@ def test_the_command(own, cli):
     most = own.compare(2, 3).by_speed.di_saved.max()
     assert f"{most:.3f}" in cli("compare", "house", "straps").stdout
     cli("compare", 2, 3, "--region", "C", "--hazard", "site.csv", code=2)
+
+
+def test_the_result_of_a_run_stands_for_that_run(own):
+    run = own.run("shed")
+    assert own.compare(1, run).warnings == own.compare(1, run.run_id).warnings
+    with pytest.raises(VawsError, match="from another database"):
+        own.show(replace(run, run_id=2))
+    assert own.show(run).equals(own.show(run.run_id))

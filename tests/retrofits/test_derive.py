@@ -83,6 +83,8 @@ def test_the_same_inputs_have_the_same_hash_however_they_were_reached(own):
         ({"strengthen": {"rafter": 1e15}}, "gives a strength that is past the limit"),
         ({"settings": {"options.debri": True}}, "is not a setting"),
         ({"settings": {"main.wind_speed_max": 5}}, "the range is empty"),
+        ({"strengthen": "batten=2"}, "strengthen must be a dict"),
+        ({"settings": ["options.debris=no"]}, "settings must be a dict"),
         ({"cost": -1}, "--cost -1 is out of range"),
         ({"cost": float("nan")}, "--cost must be a finite number"),
         ({"sql": " -- nothing"}, "has no statement"),

@@ -136,3 +136,9 @@ def test_the_command(own, cli):
     assert {query["name"] for query in cli.json("query")} >= set(NAMES)
     (row,) = cli.json("query", "weakest_link", "--param", "run=shed")
     assert (row["type_name"], row["share_first"], row["median_speed_when_first"]) == ("sheeting", 1, 50)
+
+
+def test_numpy_scalars_are_parameters(stocked):
+    values = [np.int32(1), np.float32(0.5), np.True_, [np.int64(2)], np.datetime64("2020-01-02", "ns")]
+    assert stocked.sql("select ? = 1, ? = 0.5, ?, ? = [2], ? = timestamp '2020-01-02'", values).all(axis=None)
+    assert list(stocked.sql("select scenario from runs where run_id = $id", {"id": np.uint8(1)}).scenario) == ["shed"]

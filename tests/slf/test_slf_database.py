@@ -168,3 +168,7 @@ def test_the_query_compares_the_totals_of_two_inventories(db, files):
     )
     with pytest.raises(duckdb.Error, match="no storey loss run for the parameter base"):
         compared(base="bult")
+
+
+def test_one_quantile_needs_no_list(run_of):
+    assert run_of([Part(ONE), Part(TWO)], quantiles=0.5, realisations=20).parameters.quantiles == (0.5,)

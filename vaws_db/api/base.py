@@ -1,12 +1,23 @@
 """What all the verbs share."""
 
 import os
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from vaws_db.errors import VawsError
 from vaws_db.store.database_file import DatabaseFile
 
 PathText = str | os.PathLike[str]
+
+
+def by_name(argument: str, given: Mapping[str, Any] | None, example: str) -> Mapping[str, Any]:
+    """An argument that holds values by name, which the command line spells NAME=VALUE."""
+    if given is None:
+        return {}
+    if not isinstance(given, Mapping) or not all(isinstance(name, str) for name in given):
+        raise VawsError(f"{argument} must be a dict by name, such as {example}, not {given!r}")
+    return given
 
 
 def _same_file(a: Path, b: Path) -> bool:

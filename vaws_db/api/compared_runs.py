@@ -10,7 +10,7 @@ from vaws_db.analysis.annual_loss import doubts
 from vaws_db.analysis.hazard import Hazard
 from vaws_db.errors import VawsError
 from vaws_db.store.catalogue import Run, Version, scalar
-from vaws_db.store.runs import find_run
+from vaws_db.store.runs import RunRef, find_run
 from vaws_db.store.versions import SCENARIO
 
 MATTERS = 0.02  # of the annual loss
@@ -58,7 +58,7 @@ def _lineage(sql: DuckDBPyConnection, version: Version) -> list[tuple[str, int]]
     return lineage
 
 
-def read_run(sql: DuckDBPyConnection, ref: int | str) -> ComparedRun:
+def read_run(sql: DuckDBPyConnection, ref: RunRef) -> ComparedRun:
     run, version = find_run(sql, SCENARIO, ref)
     of_run, of_version = f"WHERE run_id = {run.run_id:d}", f"WHERE version_id = {version.version_id:d}"
     speeds = np.sort(sql.execute(f"SELECT wind_speed FROM vaws_store.run_speeds {of_run}").fetchnumpy()["wind_speed"])

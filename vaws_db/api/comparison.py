@@ -14,6 +14,7 @@ from vaws_db.analysis.curves import speed_reaching
 from vaws_db.analysis.differences import Interval, damage_at, difference, shared_speeds
 from vaws_db.api.compared_runs import FEWEST_COHORTS, ComparedRun, mismatches, range_warnings, read_run, why_unpaired
 from vaws_db.api.economics import Economics
+from vaws_db.store.runs import RunRef
 
 FEW = 30  # houses: with fewer, the mean of such skewed losses is far from normal
 _COUPLED = "with options.debris_vulnerability off, the damage to a cohort of houses drives the debris that they share"
@@ -134,7 +135,7 @@ class _Comparer:
 
 
 def compare_runs(
-    sql: DuckDBPyConnection, refs: Sequence[int | str], economics: Economics | None, warnings: Sequence[str] = ()
+    sql: DuckDBPyConnection, refs: Sequence[RunRef], economics: Economics | None, warnings: Sequence[str] = ()
 ) -> Comparison:
     """The first of `refs` is the base."""
     comparer = _Comparer(sql, read_run(sql, refs[0]), economics)

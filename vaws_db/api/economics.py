@@ -1,6 +1,7 @@
 """The hazard and the discounting that turn damage into money."""
 
 import math
+import os
 from dataclasses import dataclass
 from numbers import Real
 from pathlib import Path
@@ -58,6 +59,10 @@ def economics_of(
         return None
     factor = option_value(SITE_FACTOR, site_factor)
     if hazard is not None:
+        if not isinstance(hazard, str | os.PathLike):
+            raise VawsError(
+                f"hazard must be the path of a CSV file of return_period,wind_speed, not a {type(hazard).__name__}"
+            )
         path, problems = Path(hazard).expanduser(), Problems()
         curve = read_hazard_curve(path, problems)
         problems.raise_errors(str(hazard))

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from vaws_db.api.base import PathText, Verbs
 from vaws_db.errors import VawsError
 from vaws_db.files import written_aside
-from vaws_db.store.runs import find_run
+from vaws_db.store.runs import RunRef, find_run
 from vaws_db.store.versions import SCENARIO
 
 if TYPE_CHECKING:
@@ -50,7 +50,7 @@ def _check_options(to: str, tables: Sequence[str], gust_factor: float | None) ->
 class Exporting(Verbs):
     def export(
         self,
-        *runs: int | str,
+        *runs: RunRef,
         to: str,
         output: PathText,
         tables: Sequence[str] = (),

@@ -13,7 +13,7 @@ from vaws_db.errors import VawsError
 from vaws_db.scenario.columns import spelled
 from vaws_db.scenario.differences import Difference, row_differences, setting_differences
 from vaws_db.store.removal import runs_of
-from vaws_db.store.runs import run_warnings
+from vaws_db.store.runs import RunRef, run_warnings
 from vaws_db.store.versions import split_ref, version_warnings
 
 if TYPE_CHECKING:
@@ -88,7 +88,7 @@ class History(Verbs):
             only = version.version if run else split_ref(name)[1]
             return sql.execute(_LOG, [version.kind, version.name, only]).df()
 
-    def show(self, ref: int | str, *, kind: str | None = None) -> pd.DataFrame:
+    def show(self, ref: RunRef, *, kind: str | None = None) -> pd.DataFrame:
         """A summary as text, in the columns `section`, `key` and `value`: origin, settings, sizes and warnings."""
         import pandas as pd
 
@@ -107,7 +107,7 @@ class History(Verbs):
         rows += [("warnings", str(number), warning) for number, warning in enumerate(warnings, start=1)]
         return pd.DataFrame(rows, columns=["section", "key", "value"])
 
-    def diff(self, old: int | str, new: int | str, *, kind: str | None = None) -> pd.DataFrame:
+    def diff(self, old: RunRef, new: RunRef, *, kind: str | None = None) -> pd.DataFrame:
         """A row for each setting or cell that differs, and for each row that only one side has."""
         import pandas as pd
 
@@ -124,7 +124,7 @@ class History(Verbs):
             found += row_differences(name, table, before.tables[name], after.tables[name])
         return pd.DataFrame(found, columns=Difference._fields, dtype=object)
 
-    def checkout(self, ref: int | str, folder: PathText, *, force: bool = False, kind: str | None = None) -> CheckedOut:
+    def checkout(self, ref: RunRef, folder: PathText, *, force: bool = False, kind: str | None = None) -> CheckedOut:
         """Write the inputs as files that VAWS and `import` read. `force` replaces the inputs of a folder in use."""
         from vaws_db.api.checking_out import check_out
 

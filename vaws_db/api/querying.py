@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from vaws_db.api.base import Verbs
+from vaws_db.api.base import Verbs, by_name
 from vaws_db.errors import VawsError
 from vaws_db.store.saved_queries import find_query, saved_queries
 from vaws_db.store.user_sql import frame
@@ -31,7 +31,7 @@ class Querying(Verbs):
         """Run a saved query. Each parameter has a default, which the head of the query's file gives."""
         query = find_query(name)
         with self._file.reading() as sql:
-            query.set_parameters(sql, params or {})
+            query.set_parameters(sql, by_name("params", params, "{'run': 1}"))
             try:
                 return frame(sql, query.text)
             except VawsError as error:

@@ -1,6 +1,5 @@
 """What a reference means to the verbs that work on every kind of input."""
 
-import re
 from typing import NamedTuple
 
 from duckdb import DuckDBPyConnection
@@ -9,7 +8,7 @@ from vaws_db.api.storey_loss import INVENTORY
 from vaws_db.errors import VawsError, suggestion
 from vaws_db.scenario.columns import spelled
 from vaws_db.store.catalogue import Run, Version, records
-from vaws_db.store.runs import find_run
+from vaws_db.store.runs import RunRef, find_run, run_id_of
 from vaws_db.store.storey_loss import read_results
 from vaws_db.store.versions import SCENARIO, Content, Kind, find_version, read_content, split_ref
 
@@ -40,13 +39,13 @@ def _kind_of(sql: DuckDBPyConnection, name: str, allowed: list[Kind]) -> Kind:
     return having[0]
 
 
-def resolve(sql: DuckDBPyConnection, ref: int | str, kind: str | None) -> Stored:
+def resolve(sql: DuckDBPyConnection, ref: RunRef, kind: str | None) -> Stored:
     """A run id, `NAME` (its newest version) or `NAME@3`. `kind` is needed only where two kinds share the name."""
     allowed = [known for known in KINDS if kind in (None, known.name)]
     if not allowed:
         raise VawsError(f"the kind must be {' or '.join(known.name for known in KINDS)}, not '{kind}'")
-    if re.fullmatch(r"[0-9]{1,18}", str(ref)):
-        owner = f"version_id IN (SELECT version_id FROM vaws_store.runs WHERE run_id = {int(ref)})"
+    if (run_id := run_id_of(ref)) is not None:
+        owner = f"version_id IN (SELECT version_id FROM vaws_store.runs WHERE run_id = {run_id:d})"
         kinds = {version.kind for version in records(sql, Version, owner)}
         found = next((known for known in allowed if known.name in kinds), allowed[0])
         run, version = find_run(sql, found, ref)

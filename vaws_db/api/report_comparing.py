@@ -11,6 +11,7 @@ from vaws_db.api.economics import Economics
 from vaws_db.api.ranking import rank_study, ranked
 from vaws_db.api.report_reading import read_subjects
 from vaws_db.report.contents import Compared, Subject
+from vaws_db.store.runs import RunRef
 from vaws_db.store.studies import find_study
 
 
@@ -31,7 +32,7 @@ def _compared(
 
 def compared_runs(
     sql: DuckDBPyConnection,
-    refs: Sequence[int | str],
+    refs: Sequence[RunRef],
     economics: Economics | None,
     budget: float | None,
     warnings: list[str],

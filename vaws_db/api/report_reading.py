@@ -10,7 +10,7 @@ from vaws_db.api.run_plan import stored_plan
 from vaws_db.errors import VawsError
 from vaws_db.report.contents import Curves, Failures, Loads, Subject
 from vaws_db.scenario.scenario import Scenario
-from vaws_db.store.runs import find_run, run_warnings
+from vaws_db.store.runs import RunRef, find_run, run_warnings
 from vaws_db.store.versions import SCENARIO
 
 
@@ -18,7 +18,7 @@ def _rows(sql: DuckDBPyConnection, subject: Subject, query: str) -> pd.DataFrame
     return sql.execute(query, {"run": subject.run.run_id}).df()
 
 
-def read_subjects(sql: DuckDBPyConnection, refs: Sequence[int | str]) -> list[Subject]:
+def read_subjects(sql: DuckDBPyConnection, refs: Sequence[RunRef]) -> list[Subject]:
     found = [find_run(sql, SCENARIO, ref) for ref in refs]
     for run_id, times in Counter(run.run_id for run, _ in found).items():
         if times > 1:

@@ -9,6 +9,7 @@ from vaws_db.api.base import PathText, Verbs
 from vaws_db.errors import VawsError, suggestion
 from vaws_db.files import written_aside
 from vaws_db.report.kinds import KINDS
+from vaws_db.store.runs import RunRef
 from vaws_db.store.versions import SCENARIO, find_version, read_scenario, version_warnings
 
 if TYPE_CHECKING:
@@ -22,13 +23,13 @@ def _refuse(options: dict[str, Any], why: str, allowed: Sequence[str] = ()) -> N
             raise VawsError(f"--{name.replace('_', '-')} {why}")
 
 
-def _one_subject(runs: Sequence[int | str], study: str | None, scenario: str | None) -> None:
+def _one_subject(runs: Sequence[RunRef], study: str | None, scenario: str | None) -> None:
     if bool(runs) + (study is not None) + (scenario is not None) != 1:
         raise VawsError("give runs, or --study, or --scenario: exactly one of these")
 
 
 class Reporting(Verbs):
-    def _compared(self, runs: Sequence[int | str], study: str | None, money: dict[str, Any]) -> list[Compared]:
+    def _compared(self, runs: Sequence[RunRef], study: str | None, money: dict[str, Any]) -> list[Compared]:
         from vaws_db.api.economics import economics_of, option_value
         from vaws_db.api.report_comparing import compared_runs, compared_study
         from vaws_db.scenario.study_values import BUDGET
@@ -46,7 +47,7 @@ class Reporting(Verbs):
 
     def report(
         self,
-        *runs: int | str,
+        *runs: RunRef,
         output: PathText,
         study: str | None = None,
         scenario: str | None = None,
@@ -87,7 +88,7 @@ class Reporting(Verbs):
     def plot(
         self,
         kind: str,
-        *runs: int | str,
+        *runs: RunRef,
         output: PathText,
         study: str | None = None,
         scenario: str | None = None,

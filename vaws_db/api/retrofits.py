@@ -7,13 +7,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from vaws_db.api.base import PathText, Progress, Verbs
+from vaws_db.api.base import PathText, Progress, Verbs, by_name
 from vaws_db.errors import VawsError
 
 if TYPE_CHECKING:
     from vaws_db.api.comparison import Comparison
     from vaws_db.api.importing import StoredVersion
     from vaws_db.api.ranking import Study
+    from vaws_db.store.runs import RunRef
 
 
 class Retrofits(Verbs):
@@ -48,7 +49,9 @@ class Retrofits(Verbs):
         )
 
         name, cost = checked_name(name), option_value(COST, cost)
-        edits = Edits(settings or {}, strengthen or {}, (sql,) if isinstance(sql, str) else tuple(sql))
+        settings = by_name("settings", settings, "{'options.debris': False}")
+        strengthen = by_name("strengthen", strengthen, "{'batten': 2}")
+        edits = Edits(settings, strengthen, (sql,) if isinstance(sql, str) else tuple(sql))
         with self._file.reading() as connection:
             parent = find_version(connection, SCENARIO, base)
             original = read_scenario(connection, parent)
@@ -72,8 +75,8 @@ class Retrofits(Verbs):
 
     def compare(
         self,
-        base: int | str,
-        *others: int | str,
+        base: RunRef,
+        *others: RunRef,
         region: str | None = None,
         hazard: PathText | None = None,
         site_factor: float | None = None,

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from vaws_db.api.base import PathText, Progress, Verbs
+from vaws_db.api.base import PathText, Progress, Verbs, by_name
 from vaws_db.api.run_plan import DETAIL, plan_run, stored_plan
 from vaws_db.api.run_result import RunResult
 from vaws_db.errors import VawsError
@@ -43,12 +43,14 @@ class Running(Verbs):
 
         machines, progress = Machines(threads, workers, scheduler), progress or Progress()
         threads = machines.threads
+        overrides = by_name("overrides", overrides, "{'options.debris': False}")
         target = None if h5 is None else self._output(h5, samples=samples)
         if samples is not None:
+            from vaws_db.export.h5_sample_warnings import sample_warnings
             from vaws_db.export.h5_samples import count_samples, read_samples
 
             samples = Path(samples).expanduser()
-            if models is None and not any(name.strip().lower() == "main.no_models" for name in overrides or {}):
+            if models is None and not any(name.strip().lower() == "main.no_models" for name in overrides):
                 models = count_samples(Path(samples))
             detail = 2**31  # an export cannot draw these houses again, so all their values are kept
         # Held as for writing, so that a file that cannot be written is found before the work is done.
@@ -59,6 +61,7 @@ class Running(Verbs):
         if samples is not None:
             run.source, run.source_file = "samples", Path(samples).name
             given = read_samples(Path(samples), house_type.names, run.n_models, plan.warnings)
+            plan.warnings += sample_warnings(Path(samples), version, plan.scenario, house_type, given)
 
         with ExitStack() as stack:
             aside = None if target is None else stack.enter_context(written_aside(target))

@@ -93,7 +93,7 @@ class StoreyLoss(Verbs):
         regression: str = "weibull",
         replacement_cost: float | None = None,
         cost_factor: float = 1.0,
-        quantiles: Iterable[float] | None = None,
+        quantiles: float | Iterable[float] | None = None,
         store: bool = True,
         progress: Progress | None = None,
     ) -> StoreyLossRun:

@@ -9,6 +9,7 @@ from vaws_db.errors import VawsError
 from vaws_db.files import remove_abandoned
 from vaws_db.store import compaction, removal
 from vaws_db.store.catalogue import Run, Version
+from vaws_db.store.runs import RunRef
 from vaws_db.store.verification import Finding, verify
 from vaws_db.store.versions import split_ref, versions_of
 
@@ -31,7 +32,7 @@ def _some(items: Sequence[object]) -> str:
 
 
 class Upkeep(Verbs):
-    def rm(self, *refs: int | str, force: bool = False, kind: str | None = None) -> Removed:
+    def rm(self, *refs: RunRef, force: bool = False, kind: str | None = None) -> Removed:
         """Remove runs by id, versions by `NAME@3`, or every version of `NAME`: all of them or none.
 
         A version that has runs, or that others were derived from, needs `force`. Its runs go with it.

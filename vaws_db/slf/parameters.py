@@ -75,14 +75,14 @@ class Parameters:
     quantiles: tuple[float, ...] = (0.16, 0.5, 0.84)
 
     @classmethod
-    def checked(cls, quantiles: Iterable[float] | None = None, **given: Any) -> "Parameters":
+    def checked(cls, quantiles: float | Iterable[float] | None = None, **given: Any) -> "Parameters":
         """Raises VawsError for a value that is out of range."""
         values = {name: _checked(_RULES[name], value) for name, value in given.items()}
         if values.get("edp_type") == "IDR":
             values["edp_type"] = "PSD"
-        levels = tuple(
-            sorted({_checked(_QUANTILE, level) for level in (cls.quantiles if quantiles is None else quantiles)})
-        )
+        chosen = cls.quantiles if quantiles is None else quantiles
+        several = chosen if isinstance(chosen, Iterable) and not isinstance(chosen, str) else [chosen]
+        levels = tuple(sorted({_checked(_QUANTILE, level) for level in several}))
         if len(levels) > limits.QUANTILES:
             raise VawsError(f"{len(levels)} quantiles are more than the limit of {limits.QUANTILES}")
         return cls(**values, quantiles=levels)

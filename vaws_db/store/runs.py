@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from typing import cast
+from typing import Protocol, cast, runtime_checkable
 
 import numpy as np
 from duckdb import DuckDBPyConnection
@@ -14,6 +14,28 @@ from vaws_db.store.database_file import Transaction
 from vaws_db.store.migrations import now
 from vaws_db.store.spool import Spool
 from vaws_db.store.versions import Kind, find_version
+
+
+@runtime_checkable
+class StoredRun(Protocol):
+    """What `run` returns, as far as it says which run it is."""
+
+    @property
+    def run_id(self) -> int: ...
+    @property
+    def scenario(self) -> str: ...
+    @property
+    def version(self) -> int: ...
+
+
+RunRef = int | str | StoredRun
+
+
+def run_id_of(ref: RunRef) -> int | None:
+    """None for a name."""
+    if isinstance(ref, StoredRun):
+        return ref.run_id
+    return int(ref) if re.fullmatch(r"[0-9]{1,18}", str(ref)) else None
 
 
 def store_run(transaction: Transaction, run: Run, spool: Spool, warnings: Sequence[str]) -> None:
@@ -31,15 +53,17 @@ def store_run(transaction: Transaction, run: Run, spool: Spool, warnings: Sequen
     insert(sql, "run_row_counts", "run_id", run.run_id, arrow_table(counts))
 
 
-def find_run(sql: DuckDBPyConnection, kind: Kind, ref: int | str) -> tuple[Run, Version]:
+def find_run(sql: DuckDBPyConnection, kind: Kind, ref: RunRef) -> tuple[Run, Version]:
     """The run that an id means, or the newest run of the version that `NAME` or `NAME@3` means."""
-    if re.fullmatch(r"[0-9]{1,18}", str(ref)):
-        for run in records(sql, Run, f"run_id = {int(ref)}"):
+    if (run_id := run_id_of(ref)) is not None:
+        for run in records(sql, Run, f"run_id = {run_id:d}"):
             (version,) = records(sql, Version, f"version_id = {run.version_id:d}")
             if version.kind != kind.name:
-                raise VawsError(f"run {ref} is of the {version.kind} '{version.name}', not of any {kind.name}")
+                raise VawsError(f"run {run_id} is of the {version.kind} '{version.name}', not of any {kind.name}")
+            if isinstance(ref, StoredRun) and (ref.scenario, ref.version) != (version.name, version.version):
+                raise VawsError(f"run {run_id} is of {version.ref} here: the result given is from another database")
             return run, version
-        raise VawsError(f"there is no run {ref}")
+        raise VawsError(f"there is no run {run_id}")
     version = find_version(sql, kind, str(ref))
     if runs := records(sql, Run, f"version_id = {version.version_id:d}"):
         return runs[-1], version

@@ -31,13 +31,26 @@ def _check(text: str) -> None:
             raise VawsError("SQL here only reads, and writes no files: print the result with --format csv instead")
 
 
+def _plain(value: Any) -> Any:
+    """With Python's scalars for NumPy's, which a frame's cells are and DuckDB does not take."""
+    import numpy as np
+
+    if isinstance(value, Mapping):
+        return {name: _plain(item) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, np.datetime64 | np.timedelta64):  # in nanoseconds, `item` would give a bare number
+        return value.astype(f"{value.dtype.kind}8[us]").item()
+    return value.item() if isinstance(value, np.generic) else value
+
+
 def frame(
     sql: duckdb.DuckDBPyConnection, text: str, values: Sequence[Any] | Mapping[str, Any] | None = None
 ) -> pd.DataFrame:
     """The result of the last statement in `text`."""
     try:
         _check(text)
-        result = sql.execute(text, values)
+        result = sql.execute(text, _plain(values))
         types = [str(column[1]) for column in result.description]
         rows = result.df()
     except duckdb.InterruptException:
