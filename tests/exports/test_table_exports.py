@@ -131,6 +131,10 @@ def test_a_folder_is_left_as_it_was_if_one_file_cannot_be_written(stored, tmp_pa
         ([1], {"tables": ["house_result"]}, "the nearest is 'house_results'"),
         ([1], {"tables": ["runs", "fragility"], "output": "one.csv"}, "can hold one table"),
         ([1], {"to": "h5", "tables": ["runs"]}, "--table goes with csv, parquet, xlsx"),
+        ([1], {"to": "h5", "output": "x.xlsx"}, "ending of another format; end the name in .h5"),
+        ([1], {"to": "xlsx", "output": "x.CSV"}, "ending of another format; end the name in .xlsx"),
+        ([1], {"to": "pelicun", "output": "x.csv"}, "ending of another format; give a folder"),
+        ([1], {"output": "x.parquet"}, "ending of another format"),
         ([1], {"output": "file"}, "it is a file, and this export is a folder"),
         ([1], {"output": "missing/out"}, "there is no folder"),
         ([1], {"to": "xlsx", "output": "."}, "it is a folder"),
@@ -154,6 +158,11 @@ def test_a_run_that_is_removed_meanwhile_is_an_error_and_not_an_empty_table(copi
     copied.rm(2)
     with pytest.raises(VawsError, match="run 2 was removed while it was being exported"):
         tables.write_files([tmp_path / "houses.csv"], "csv")
+
+
+def test_a_runs_h5_file_cannot_have_the_ending_of_another_format(stored, tmp_path):
+    with pytest.raises(VawsError, match="ending of another format"):
+        stored.run("house", h5=tmp_path / "x.xlsx")
 
 
 def test_the_database_is_never_the_output(stored):

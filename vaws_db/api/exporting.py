@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
@@ -21,6 +22,15 @@ if TYPE_CHECKING:
 
 _TABULAR = ("csv", "parquet", "xlsx")
 _FORMATS = ("h5", *_TABULAR, "hazimp", "pelicun", "climada")
+# The endings of the files that any verb writes, with the formats here that may have them.
+_ENDINGS: dict[str, tuple[str, ...]] = {
+    **dict.fromkeys((".h5", ".hdf5"), ("h5",)),
+    ".csv": ("csv",),
+    ".parquet": ("parquet",),
+    ".xlsx": ("xlsx", "climada"),
+    ".xml": ("hazimp",),
+    **dict.fromkeys((".json", ".html", ".htm", ".png", ".svg", ".pdf"), ()),
+}
 
 
 @dataclass(frozen=True)
@@ -47,6 +57,14 @@ def _check_options(to: str, tables: Sequence[str], gust_factor: float | None) ->
         raise VawsError(f"--gust-factor is the gust divided by the sustained wind, from 1 to 3, not {gust_factor}")
 
 
+def check_ending(target: Path, to: str) -> None:
+    """Other programs go by a file's ending. One that means nothing to us is the user's own affair."""
+    if to not in _ENDINGS.get(target.suffix.lower(), (to,)) and not os.path.isdir(target):
+        own = [ending for ending, formats in _ENDINGS.items() if to in formats]
+        advice = f"end the name in {own[0]}" if own else "give a folder"
+        raise VawsError(f"cannot write {target} as {to}: {target.suffix} is the ending of another format; {advice}")
+
+
 class Exporting(Verbs):
     def export(
         self,
@@ -66,6 +84,7 @@ class Exporting(Verbs):
         with self._file.reading() as sql:
             found = {run.run_id: (run, version) for run, version in (find_run(sql, SCENARIO, ref) for ref in runs)}
         target = self._output(output)
+        check_ending(target, to)
         if to == "h5":
             files, warnings = self._export_h5(list(found), target)
         elif to in _TABULAR:

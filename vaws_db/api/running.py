@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from vaws_db.api.base import PathText, Progress, Verbs, by_name
+from vaws_db.api.exporting import check_ending
 from vaws_db.api.run_plan import DETAIL, plan_run, stored_plan
 from vaws_db.api.run_result import RunResult
 from vaws_db.errors import VawsError
@@ -45,6 +46,8 @@ class Running(Verbs):
         threads = machines.threads
         overrides = by_name("overrides", overrides, "{'options.debris': False}")
         target = None if h5 is None else self._output(h5, samples=samples)
+        if target is not None:
+            check_ending(target, "h5")
         if samples is not None:
             from vaws_db.export.h5_sample_warnings import sample_warnings
             from vaws_db.export.h5_samples import count_samples, read_samples
