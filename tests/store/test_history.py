@@ -83,10 +83,14 @@ def test_diff_of_whole_rows(stocked, tmp_path):
     ]
 
 
-def test_references_that_mean_nothing(stocked):
+def test_references_that_mean_nothing(stocked, stock):
     for call, cause in (
         (lambda: stocked.show("huose"), "nearest is 'house'"),
         (lambda: stocked.show("house@3"), "no version 3; it has 1, 2"),
+        (lambda: stocked.run("office"), "no scenario 'office': it is an inventory"),
+        (lambda: stocked.slf_run("house"), "no inventory 'house': it is a scenario"),
+        (lambda: stocked.run(str(stock / "house")), "that is a folder, so import it first"),
+        (lambda: stocked.show(str(stock / "house")), "that is a folder, so import it first"),
         (lambda: stocked.show(9), "no run 9"),
         (lambda: stocked.show(3, kind="scenario"), "run 3 is of the inventory 'office'"),
         (lambda: stocked.log("office", kind="house"), "must be scenario or inventory"),

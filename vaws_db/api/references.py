@@ -5,12 +5,12 @@ from typing import NamedTuple
 from duckdb import DuckDBPyConnection
 
 from vaws_db.api.storey_loss import INVENTORY
-from vaws_db.errors import VawsError, suggestion
+from vaws_db.errors import VawsError
 from vaws_db.scenario.columns import spelled
 from vaws_db.store.catalogue import Run, Version, records
 from vaws_db.store.runs import RunRef, find_run, run_id_of
 from vaws_db.store.storey_loss import read_results
-from vaws_db.store.versions import SCENARIO, Content, Kind, find_version, read_content, split_ref
+from vaws_db.store.versions import SCENARIO, Content, Kind, find_version, read_content, split_ref, unknown_name
 
 KINDS = (SCENARIO, INVENTORY)
 
@@ -34,8 +34,7 @@ def _kind_of(sql: DuckDBPyConnection, name: str, allowed: list[Kind]) -> Kind:
         options = " or ".join(f"--kind {kind.name}" for kind in having)
         raise VawsError(f"'{name}' names more than one kind of input: give {options}")
     if not having:
-        hint = suggestion(name, {version.name for version in versions}) or ": import it first"
-        raise VawsError(f"there is no {' or '.join(kind.name for kind in allowed)} '{name}'{hint}")
+        raise unknown_name(sql, allowed, name)
     return having[0]
 
 

@@ -77,7 +77,9 @@ def strengthen(scenario: Scenario, edits: Edits, problems: Problems) -> None:
         try:
             factor = FACTOR.parse(spelled(given).strip())
         except BadValue as error:
-            problems.error(*place, f"{target}={spelled(given)}", f"has a factor that {error}")
+            several = edits.file is None and "=" in spelled(given)
+            cause = "is more than one X=F: repeat --strengthen for each" if several else f"has a factor that {error}"
+            problems.error(*place, f"{target}={spelled(given)}", cause)
             continue
         for name in meant:
             factors[name][target] = factor

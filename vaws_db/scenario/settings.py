@@ -2,14 +2,15 @@
 
 import csv
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from vaws_db.scenario import limits
-from vaws_db.scenario.columns import REQUIRED, BadValue, Column, spelled
+from vaws_db.scenario.columns import REQUIRED, BadValue, Column, columns_of, spelled
 from vaws_db.scenario.problems import Problems
-from vaws_db.scenario.tables import DIRECTIONS
+from vaws_db.scenario.tables import DIRECTIONS, TABLES
 from vaws_db.scenario.text_files import folded
 
 
@@ -99,6 +100,19 @@ SETTINGS = {
 }
 
 
+def _is_of_a_table(name: str) -> bool:
+    """Whether a name that is no setting's looks like that of an input table or of a column."""
+    section, _, key = name.rpartition(".")
+    sections, keys = zip(*(known.split(".") for known in SETTINGS), strict=True)
+    if section in sections or key in keys:  # more likely a slip in a setting's name
+        return False
+    return section in TABLES or any(key in columns_of(table) for table in TABLES.values())
+
+
+def _holds_another(text: str) -> bool:
+    return any(name in SETTINGS for name in re.findall(r"[,;\s](\w+\.\w+)\s*=", text.lower()))
+
+
 @dataclass
 class Settings:
     """Typed values by `section.key`. A setting without a default reads as None until it is given."""
@@ -130,8 +144,12 @@ class Settings:
         copy = Settings(self.file, dict(self.values), dict(self.origins))
         for given, value in changes.items():
             name = given.strip().lower()
-            if name not in SETTINGS:
+            if name not in SETTINGS and _is_of_a_table(name):
+                problems.error(origin, None, None, given, "is not a setting: tables are edited with `derive --sql`")
+            elif name not in SETTINGS:
                 problems.unknown(origin, None, None, given, "is not a setting", SETTINGS)
+            elif origin == "--set" and _holds_another(spelled(value)):
+                problems.error(origin, None, name, spelled(value), "is more than one setting: repeat --set for each")
             elif not spelled(value).strip() and name != "main.model_name":
                 problems.error(origin, None, name, None, "needs a value")
             else:

@@ -1,5 +1,6 @@
 """Storing, finding and reading the immutable versions of scenarios and other named inputs."""
 
+import os
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
@@ -70,13 +71,23 @@ def split_ref(ref: str) -> tuple[str, int | None]:
     return (numbered[1], int(numbered[2])) if numbered else (ref, None)
 
 
+def unknown_name(sql: DuckDBPyConnection, kinds: Sequence[Kind], name: str) -> VawsError:
+    """The error for a name that none of these kinds has, with what may have been meant."""
+    wanted, versions, path = [kind.name for kind in kinds], records(sql, Version), os.path.expanduser(name)
+    hint = suggestion(name, {version.name for version in versions if version.kind in wanted})
+    if other := next((version.kind for version in versions if version.name == name), None):
+        hint = ": it is a scenario, for `run`" if other == SCENARIO.name else ": it is an inventory, for `slf run`"
+    elif os.path.exists(path):
+        hint = f": that is a {'folder' if os.path.isdir(path) else 'file'}, so import it first and give its name{hint}"
+    return VawsError(f"there is no {' or '.join(wanted)} '{name}'{hint or ': import it first'}")
+
+
 def find_version(sql: DuckDBPyConnection, kind: Kind, ref: str) -> Version:
     """The version that `NAME` (its newest) or `NAME@3` means."""
-    name, number = split_ref(ref)
+    name, number = split_ref(str(ref))
     versions = versions_of(sql, kind, name)
     if not versions:
-        names = {version.name for version in records(sql, Version, "kind = ?", [kind.name])}
-        raise VawsError(f"there is no {kind.name} '{name}'{suggestion(name, names) or ': import it first'}")
+        raise unknown_name(sql, [kind], name)
     if number is None:
         return versions[-1]
     for version in versions:
