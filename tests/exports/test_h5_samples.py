@@ -1,5 +1,7 @@
 """Running the houses of a results.h5."""
 
+import re
+
 import numpy as np
 import pytest
 from export_cases import HOUSE_VIEWS, assert_file_equals_views, assert_same_rows, datasets, edited, rows_of
@@ -67,3 +69,29 @@ def test_the_file_that_is_read_is_not_written_over(copied, results_h5, tmp_path)
         with pytest.raises(VawsError, match="it is the file that --samples reads"):
             copied.run("house", samples=kept, h5=tmp_path / name)
     assert kept.read_bytes() == results_h5.read_bytes() and len(copied.sql("from runs")) == 3
+
+
+def test_houses_that_are_not_the_scenarios_are_pointed_out(copied, results_h5, tmp_path):
+    copied.derive("house", "straps", strengthen={"rafter": 2})
+    with edited(results_h5, tmp_path / "bare.h5") as file:
+        file.attrs.clear()
+        del file["input"], file["wind_speeds"], file["house/profile_index"], file["connection/dead_load"]
+    lacking, misfit = copied.run("straps", samples=tmp_path / "bare.h5").warnings
+    assert "lacks" in lacking and "do not fit straps@1: its connections of type rafter have a mean strength" in misfit
+    copied.derive("house", "slight", strengthen={"rafter": 1.01})
+    (warning,) = copied.run("slight", samples=results_h5, models=2).warnings
+    assert "was made from house@1, whose inputs are not those of slight@1" in warning
+
+
+@pytest.mark.parametrize("ours", [True, False])
+def test_settings_that_are_not_the_files_are_named(copied, results_h5, tmp_path, ours):
+    with edited(results_h5, tmp_path / "k.h5") as file:
+        if not ours:
+            file.attrs.clear()
+            del file["input/flags/water_ingress"], file["input/wind_direction"]
+            file["input/wind_direction"] = np.zeros((40, 40))
+    changes = {"main.wind_speed_max": 50, "options.debris": False, "debris.source_items": 3}
+    cosmetic = {"main.model_name": "other", "heatmap.vmin": 1}
+    (warning,) = copied.run("house", samples=tmp_path / "k.h5", models=2, seed=5, overrides=changes | cosmetic).warnings
+    assert re.findall(r"([\w.]+) \(", warning) == ["wind_speeds", "options.debris"]
+    assert "options.debris (True in the file, False here)" in warning

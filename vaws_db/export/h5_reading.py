@@ -12,6 +12,9 @@ from vaws_db.errors import VawsError
 from vaws_db.export.h5_names import h5_name
 from vaws_db.scenario.limits import MAGNITUDE
 
+_DAMAGE = (OSError, KeyError, RuntimeError, ValueError, TypeError, OverflowError)
+UNREADABLE = (VawsError, *_DAMAGE)  # all that reading one dataset can raise
+
 
 class Allowed(NamedTuple):
     """The values that a quantity can have."""
@@ -98,7 +101,7 @@ def opened(path: Path) -> Iterator[Reader]:
     try:
         with h5py.File(path, "r", locking=False) as file:
             yield Reader(path, file)
-    except (OSError, KeyError, RuntimeError, ValueError, TypeError, OverflowError) as error:
+    except _DAMAGE as error:
         if "file signature not found" in str(error):
             raise VawsError(f"{path} is not an HDF5 file") from error
         if "truncated file" in str(error):

@@ -1,5 +1,7 @@
 """Whether a results.h5 can have come from a scenario. The file holds no inputs, so this goes by their traces."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from vaws_db.engine.house_type import HouseType
@@ -48,15 +50,13 @@ def check_costs(reader: Reader, scenario: Scenario, houses: Houses, models: rang
             raise reader.error(f"house/{name}", f"{steps[name][house, step]:g}, of {place}, is not {source}")
 
 
-def _check_profiles(reader: Reader, house_type: HouseType, sites: np.ndarray) -> None:
-    multipliers, profiles = house_type.distributions.terrain_height_multipliers, sites["profile_index"]
+def profile_misfits(house_type: HouseType, profiles: np.ndarray, found: np.ndarray) -> Iterator[str]:
+    """The sign, if any, that these gust profiles and their multipliers are not the scenario's."""
+    multipliers = house_type.distributions.terrain_height_multipliers
     if (unknown := (profiles < 1) | (profiles > len(multipliers))).any():
-        raise reader.another_house(
-            f"it uses gust profile {profiles[unknown][0]}, and the scenario has {len(multipliers)}"
-        )
-    found, expected = sites["terrain_height_multiplier"], multipliers[profiles - 1]
-    if (wrong := _differ(found, expected)).any():
-        raise reader.another_house(
+        yield f"it uses gust profile {profiles[unknown][0]}, and the scenario has {len(multipliers)}"
+    elif (wrong := _differ(found, expected := multipliers[profiles - 1])).any():
+        yield (
             f"its gust profile {profiles[wrong][0]} gives a multiplier of {found[wrong][0]:g}, and the scenario's "
             f"gives {expected[wrong][0]:g} at the height of its house"
         )
@@ -71,19 +71,31 @@ def _could_be_drawn(values: np.ndarray, means: np.ndarray, cvs: np.ndarray) -> b
     return bool(centres.min() - margin <= np.log(values).mean() <= centres.max() + margin)
 
 
-def check_draws(reader: Reader, scenario: Scenario, house_type: HouseType, houses: Houses) -> None:
-    """This is what tells a house from its retrofit, whose parts have the same names."""
-    _check_profiles(reader, house_type, houses.sites)
+def connection_misfits(
+    scenario: Scenario, house_type: HouseType, strengths: np.ndarray, dead_loads: np.ndarray
+) -> Iterator[str]:
+    """A sign for each type whose values the scenario cannot have drawn. NaN is a value that the file lacks."""
+    drawn = {"strength": strengths, "dead_load": dead_loads}
     # VAWS may have ignored the construction levels, so a factor of 1 is always possible.
     levels = [np.array([1, *(scenario.settings[f"construction_levels.{n}_factors"] or ())]) for n in ("mean", "cv")]
     types = np.array(house_type.names.connection_types)
     for row in scenario["conn_types"]:
         for name, (mean_factors, cv_factors) in (("strength", levels), ("dead_load", np.ones((2, 1)))):
-            values = houses.connections[name][:, types == row.type_name]
+            values = drawn[name][:, types == row.type_name]
             values = values[~np.isnan(values)]
             mean, sd = getattr(row, f"{name}_mean"), getattr(row, f"{name}_std")
             if values.size and not _could_be_drawn(values, mean * mean_factors, sd / (mean or 1) * cv_factors):
-                raise reader.another_house(
+                yield (
                     f"its connections of type {row.type_name} have a mean {name} of {values.mean():.4g} kN, "
                     f"and the scenario's {mean:.4g} kN"
                 )
+
+
+def check_draws(reader: Reader, scenario: Scenario, house_type: HouseType, houses: Houses) -> None:
+    """This is what tells a house from its retrofit, whose parts have the same names."""
+    sites, connections = houses.sites, houses.connections
+    if signs := [
+        *profile_misfits(house_type, sites["profile_index"], sites["terrain_height_multiplier"]),
+        *connection_misfits(scenario, house_type, connections["strength"], connections["dead_load"]),
+    ]:
+        raise reader.another_house(signs[0])

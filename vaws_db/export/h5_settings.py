@@ -1,12 +1,14 @@
 """The settings that VAWS records under `input/` in results.h5."""
 
+import csv
 import json
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from vaws_db.export.h5_reading import Reader
-from vaws_db.scenario.columns import spelled
+from vaws_db.export.h5_reading import UNREADABLE, Reader
+from vaws_db.scenario.columns import BadValue, spelled
 from vaws_db.scenario.settings import SETTINGS, Settings
 
 _DEBRIS = "region_name building_spacing debris_radius debris_angle source_items boundary_radius staggered_sources"
@@ -75,3 +77,18 @@ def recorded_settings(reader: Reader) -> tuple[dict[str, str], list[str]]:
         else:
             texts[name] = _text(reader, f"input/{dataset}")
     return texts, lacking
+
+
+def readable_settings(reader: Reader) -> dict[str, Any]:
+    """The value of each setting that the file records in a form that can be read. None is one that was not set."""
+    texts: dict[str, str] = {}
+    with suppress(*UNREADABLE):
+        texts = _all_settings(reader)
+    values: dict[str, Any] = {name: None for name in SETTINGS if texts and name not in texts}
+    for dataset, name in ({} if texts else RECORDED).items():
+        with suppress(*UNREADABLE):
+            texts[name] = _text(reader, f"input/{dataset}")
+    for name, text in texts.items():
+        with suppress(KeyError, BadValue, csv.Error):
+            values[name] = SETTINGS[name].read(text.strip())
+    return values
