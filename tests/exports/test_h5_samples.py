@@ -17,7 +17,9 @@ def test_our_own_file_gives_the_same_run_again(copied, results_h5):
 
 def test_the_houses_are_the_files_whatever_the_seed_and_are_exported_again(copied, large_h5, tmp_path):
     run = copied.run("house", samples=large_h5, seed=99, detail=0, h5=tmp_path / "again.h5")
-    assert (run.n_models, run.warnings) == (1201, ())
+    (warning,) = run.warnings
+    assert run.n_models == 1201
+    assert warning.endswith("its own: options.debris_vulnerability (False in the file, True here)")
     assert_file_equals_views(tmp_path / "again.h5", copied, run.run_id)
     given, again = datasets(large_h5), datasets(tmp_path / "again.h5")
     drawn = ("connection/strength/", "connection/dead_load/", "zone/cpe", "coverage/cpe/", "house/wind_dir_index")
