@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 class Querying(Verbs):
     def sql(self, text: str, params: Sequence[Any] | Mapping[str, Any] | None = None) -> pd.DataFrame:
         """Run read-only SQL. `params` are the values of its `?` or `$name` placeholders."""
-        with self._file.reading() as sql:
+        with self._file.reading(all_cores=True) as sql:
             return frame(sql, text, params)
 
     def queries(self) -> pd.DataFrame:
@@ -30,7 +30,7 @@ class Querying(Verbs):
     def query(self, name: str, params: Mapping[str, Any] | None = None) -> pd.DataFrame:
         """Run a saved query. Each parameter has a default, which the head of the query's file gives."""
         query = find_query(name)
-        with self._file.reading() as sql:
+        with self._file.reading(all_cores=True) as sql:
             query.set_parameters(sql, by_name("params", params, "{'run': 1}"))
             try:
                 return frame(sql, query.text)

@@ -68,6 +68,6 @@ class Upkeep(Verbs):
 
     def doctor(self) -> list[Finding]:
         """Verify hashes, references, row counts and summaries. A sound database gives an empty list."""
-        with self._file.reading() as sql:
+        with self._file.reading(all_cores=True) as sql:
             remove_abandoned(self.path.parent)
             return verify(sql, KINDS)

@@ -74,17 +74,18 @@ class DatabaseFile:
         return sum(file.stat().st_size for file in (self.path, Path(f"{self.path}.wal")) if file.is_file())
 
     @contextmanager
-    def reading(self) -> Iterator[duckdb.DuckDBPyConnection]:
+    def reading(self, all_cores: bool = False) -> Iterator[duckdb.DuckDBPyConnection]:
         """A connection that can change nothing, and reach no other file."""
+        seal = f"RESET threads; {_SEAL}" if all_cores else _SEAL
         with self._lock, self._explained("read"):
             with self._open(read_only=True) as connection:
                 if not self._pending(connection):
-                    yield connection.execute(_SEAL)
+                    yield connection.execute(seal)
                     return
             with self.held():
                 pass
             with self._open(read_only=True) as connection:
-                yield connection.execute(_SEAL)
+                yield connection.execute(seal)
 
     @contextmanager
     def frozen(self, verb: str) -> Iterator[duckdb.DuckDBPyConnection]:
@@ -120,7 +121,6 @@ class DatabaseFile:
             self.create(migrations.known())
         with self.held() as connection:
             _commit_without_log(connection)
-            connection.execute("SET threads = 1")  # rows go in one after another, and a second thread would only spin
             # The pool must leave the connection alone: it would log a Ctrl-C in its own calls as a traceback.
             lent = ConnectionWrapper(connection)
             engine = create_engine("duckdb://", creator=lambda: lent, poolclass=StaticPool, pool_reset_on_return=None)

@@ -16,7 +16,8 @@ WAIT_SECONDS = 8.0
 WAIT_FOR_VAWSDB_SECONDS = 600.0  # our own processes always let go, but a very large run takes a while to commit
 
 # No statement of ours needs an extension, and a user's must not fetch one.
-OFFLINE = {"autoinstall_known_extensions": "false", "autoload_known_extensions": "false"}
+# Most of our statements are small, and on a busy machine DuckDB spins while it waits for its other threads.
+OFFLINE = {"autoinstall_known_extensions": "false", "autoload_known_extensions": "false", "threads": "1"}
 
 _HELD = re.compile(r"Could not set lock|already open in|used by another process", re.IGNORECASE)
 
