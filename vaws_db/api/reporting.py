@@ -37,12 +37,12 @@ class Reporting(Verbs):
         budget, warnings = option_value(BUDGET, money["budget"]), list[str]()
         if study is not None:
             _refuse(money, "cannot be given with --study, which has its own hazard and discounting", ["budget"])
-            with self._file.reading() as sql:
+            with self._file.reading(all_cores=True) as sql:
                 return compared_study(sql, study, budget)
         if money["region"] is None and money["hazard"] is None:
             _refuse(money, "needs --region or --hazard")
         economics = economics_of(**{name: money[name] for name in money if name != "budget"}, warnings=warnings)
-        with self._file.reading() as sql:
+        with self._file.reading(all_cores=True) as sql:
             return [compared_runs(sql, runs, economics, budget, warnings)]
 
     def report(
@@ -74,13 +74,13 @@ class Reporting(Verbs):
         with written_aside(target) as aside:
             if scenario is not None:
                 _refuse(money, "does not apply to --scenario, which reports the inputs only")
-                with self._file.reading() as sql:
+                with self._file.reading(all_cores=True) as sql:
                     version = find_version(sql, SCENARIO, scenario)
                     inputs, warnings = read_scenario(sql, version), version_warnings(sql, version)
                 aside.write_bytes(scenario_report(version, inputs, warnings))
                 return []
             cases = self._compared(runs, study, money)
-            with self._file.reading() as sql:
+            with self._file.reading(all_cores=True) as sql:
                 details = read_details(sql, cases)
             aside.write_bytes(run_report(cases, details))
         return list(dict.fromkeys(warning for case in cases for warning in case.warnings))
@@ -135,12 +135,12 @@ class Reporting(Verbs):
             if of == "runs" and (kind != "vulnerability" or len(compared.subjects) > 1):
                 figure, notes = plotting.of_runs(kind, compared)
             elif scenario is not None:
-                with self._file.reading() as sql:
+                with self._file.reading(all_cores=True) as sql:
                     version = find_version(sql, SCENARIO, scenario)
                     inputs = read_scenario(sql, version)
                 figure, notes = plotting.of_house(kind, inputs, version.ref, choices)
             else:
-                with self._file.reading() as sql:
+                with self._file.reading(all_cores=True) as sql:
                     (subject,) = compared.subjects if of == "runs" else read_subjects(sql, runs)
                     if of == "house":
                         figure, notes = plotting.of_house(kind, scenario_of(sql, subject), subject.origin, choices)

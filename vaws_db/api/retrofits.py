@@ -93,7 +93,7 @@ class Retrofits(Verbs):
 
         warnings: list[str] = []
         economics = economics_of(region, hazard, site_factor, discount, life, warnings)
-        with self._file.reading() as sql:
+        with self._file.reading(all_cores=True) as sql:
             return compare_runs(sql, [base, *others], economics, warnings)
 
     def sweep(
@@ -126,6 +126,6 @@ class Retrofits(Verbs):
         from vaws_db.scenario.study_values import BUDGET
         from vaws_db.store.studies import find_study
 
-        with self._file.reading() as sql:
+        with self._file.reading(all_cores=True) as sql:
             record = find_study(sql, name)
             return rank_study(sql, record if budget is None else replace(record, budget=option_value(BUDGET, budget)))
