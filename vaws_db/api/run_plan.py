@@ -57,12 +57,14 @@ def plan_run(
             given, settings = settings[name], settings.changed({name: value}, problems, option)
             if name in changed and given != settings[name]:
                 problems.error(option, None, None, value, f"contradicts --set {name}={given}")
-    scenario.settings, warnings = settings, version_warnings(sql, version)
+    stored, scenario = scenario, Scenario(settings, dict(scenario.tables))
+    warnings = version_warnings(sql, version)
     if overrides:
         check_scenario(scenario, problems)
         before = Problems()
-        check_scenario(read_scenario(sql, version), before)
-        warnings += [warning for warning in problems.warnings() if warning not in before.warnings()]
+        check_scenario(stored, before)
+        known = set(before.warnings())
+        warnings += [warning for warning in problems.warnings() if warning not in known]
     else:
         check_settings(settings, problems)
     problems.raise_errors(f"this run of {version.ref}")

@@ -54,7 +54,7 @@ class Running(Verbs):
 
             samples = Path(samples).expanduser()
             if models is None and not any(name.strip().lower() == "main.no_models" for name in overrides):
-                models = count_samples(Path(samples))
+                models = count_samples(samples)
             detail = 2**31  # an export cannot draw these houses again, so all their values are kept
         # Held as for writing, so that a file that cannot be written is found before the work is done.
         with self._file.held() as sql:
@@ -62,9 +62,9 @@ class Running(Verbs):
             plan = plan_run(sql, version, models=models, seed=seed, overrides=overrides, detail=detail, trace=trace)
         run, house_type, given = plan.run, HouseType.from_scenario(plan.scenario), None
         if samples is not None:
-            run.source, run.source_file = "samples", Path(samples).name
-            given = read_samples(Path(samples), house_type.names, run.n_models, plan.warnings)
-            plan.warnings += sample_warnings(Path(samples), version, plan.scenario, house_type, given)
+            run.source, run.source_file = "samples", samples.name
+            given = read_samples(samples, house_type.names, run.n_models, plan.warnings)
+            plan.warnings += sample_warnings(samples, version, plan.scenario, house_type, given)
 
         with ExitStack() as stack:
             aside = None if target is None else stack.enter_context(written_aside(target))
