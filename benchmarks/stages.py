@@ -13,12 +13,12 @@ from time import perf_counter
 import numpy as np
 
 from vaws_db.analysis.summary import summarise
-from vaws_db.api.recording import Recorder
-from vaws_db.api.run_plan import plan_run
 from vaws_db.engine.cohorts import cohorts_of, simulate, simulate_cohort
 from vaws_db.engine.house_type import HouseType
 from vaws_db.engine.records import Houses
 from vaws_db.engine.speed_step import Condition, walk_up_speeds
+from vaws_db.runs.plan import plan_run
+from vaws_db.runs.record import Recorder
 from vaws_db.store.database_file import DatabaseFile
 from vaws_db.store.spool import Spool
 from vaws_db.store.versions import SCENARIO, find_version

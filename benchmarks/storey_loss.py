@@ -13,7 +13,7 @@ from measuring import VAWSDB, whole_process
 
 import vaws_db
 from vaws_db.bundled import bundled
-from vaws_db.scenario.problems import Problems
+from vaws_db.inputs.problems import Problems
 from vaws_db.slf.inventory_file import read_inventory
 from vaws_db.slf.parameters import Parameters
 from vaws_db.slf.simulation import simulate

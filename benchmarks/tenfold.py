@@ -6,9 +6,9 @@ python benchmarks/tenfold.py FOLDER NEW_FOLDER
 import sys
 from pathlib import Path
 
+from vaws_db.inputs.problems import Problems
 from vaws_db.scenario.folder_reader import read_folder
 from vaws_db.scenario.folder_writer import folder_files
-from vaws_db.scenario.problems import Problems
 
 TABLES = ("connection", "influence", "zone")
 NAMES = ("conn_name", "failed_conn_name", "source", "name", "section")

@@ -4,8 +4,8 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
+from vaws_db.inputs.columns import REQUIRED, columns_of, spelled
 from vaws_db.scenario import limits
-from vaws_db.scenario.columns import REQUIRED, columns_of, spelled
 from vaws_db.scenario.settings import SETTINGS
 from vaws_db.scenario.tables import TABLES
 

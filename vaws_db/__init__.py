@@ -17,13 +17,13 @@ from vaws_db.errors import VawsError
 from vaws_db.version import __version__
 
 if TYPE_CHECKING:
-    from vaws_db.api.database import Database
+    from vaws_db.database import Database
 
 __all__ = ["VawsError", "__version__", "open"]
 
 
 def open(path: str | PathLike[str] | None = None) -> Database:
     """The database at `path`, else `$VAWSDB_DB`, else `vaws.duckdb`. The first verb that writes creates the file."""
-    from vaws_db.api.database import Database  # here, so that `vawsdb --help` loads no heavy library
+    from vaws_db.database import Database  # here, so that `vawsdb --help` loads no heavy library
 
     return Database(path)

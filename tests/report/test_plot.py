@@ -7,7 +7,7 @@ from houses import House
 from report_pages import AWKWARD, svg_shapes, svg_texts
 
 from vaws_db import VawsError
-from vaws_db.report.kinds import KINDS
+from vaws_db.charts.kinds import KINDS
 
 GREY = "#d0d4d8"
 UNIT = re.compile(r"\((m/s|m|kN|%|\$|\$ a year)\)")

@@ -7,7 +7,7 @@ import pytest
 from storeys import OFFICE, Part, State, inventory_rows, read_csv, tree_rows, write_csv
 
 from vaws_db import VawsError
-from vaws_db.scenario.problems import InputError, Problems
+from vaws_db.inputs.problems import InputError, Problems
 from vaws_db.slf.inventory_file import read_inventory
 from vaws_db.slf.parameters import Parameters
 from vaws_db.slf.simulation import simulate

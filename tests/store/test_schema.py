@@ -8,9 +8,9 @@ import duckdb
 import pytest
 from sqlalchemy.dialects import postgresql
 
-from vaws_db.api.references import KINDS
-from vaws_db.scenario.columns import columns_of
-from vaws_db.scenario.rows import key_columns
+from vaws_db.history.references import KINDS
+from vaws_db.inputs.columns import columns_of
+from vaws_db.inputs.rows import key_columns
 from vaws_db.store.catalogue import Run, Version
 
 INPUTS = {name: table for kind in KINDS for name, table in kind.tables.items()}

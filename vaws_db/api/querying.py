@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from vaws_db.api.base import Verbs, by_name
 from vaws_db.errors import VawsError
+from vaws_db.inputs.arguments import Verbs, by_name
 from vaws_db.store.saved_queries import find_query, saved_queries
 from vaws_db.store.user_sql import frame
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from duckdb import DuckDBPyConnection
 
-from vaws_db.api.report_reading import read_curves, read_failures, read_loads, scenario_of
-from vaws_db.report.contents import Compared, Details, Subject
+from vaws_db.charts.contents import Compared, Details, Subject
+from vaws_db.report.reading import read_curves, read_failures, read_loads, scenario_of
 
 MOST_DETAILED = 6  # runs with curves and plans of their own
 MOST_FAILURE_SPEEDS = 450_000  # connections × models that can be picked, over all those runs

@@ -7,14 +7,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from vaws_db.api.base import PathText, Progress, Verbs, by_name
 from vaws_db.errors import VawsError
+from vaws_db.inputs.arguments import PathText, Progress, Verbs, by_name
 
 if TYPE_CHECKING:
-    from vaws_db.api.comparison import Comparison
-    from vaws_db.api.importing import StoredVersion
-    from vaws_db.api.ranking import Study
+    from vaws_db.history.importing import StoredVersion
     from vaws_db.store.runs import RunRef
+    from vaws_db.studies.compare import Comparison
+    from vaws_db.studies.ranking import Study
 
 
 class Retrofits(Verbs):
@@ -34,11 +34,8 @@ class Retrofits(Verbs):
         `settings` are by `section.key`. `strengthen` has a factor by group, connection type or glob of types. `sql`
         edits the rows of the input tables. `cost` is in dollars, and adds to the retrofit cost of the base.
         """
-        from vaws_db.api.derivation import derived
-        from vaws_db.api.economics import option_value
-        from vaws_db.api.importing import StoredVersion
+        from vaws_db.history.importing import StoredVersion
         from vaws_db.scenario.edits import Edits
-        from vaws_db.scenario.study_values import COST
         from vaws_db.store.versions import (
             SCENARIO,
             ancestor_names,
@@ -47,6 +44,9 @@ class Retrofits(Verbs):
             read_scenario,
             versions_of,
         )
+        from vaws_db.studies.derive import derived
+        from vaws_db.studies.economics import option_value
+        from vaws_db.studies.values import COST
 
         name, cost = checked_name(name), option_value(COST, cost)
         settings = by_name("settings", settings, "{'options.debris': False}")
@@ -88,8 +88,8 @@ class Retrofits(Verbs):
         With an AS/NZS 1170.2 `region`, or a `hazard` file of return_period,wind_speed, it also gives the annual loss
         and what each saving is worth. The defaults are a `site_factor` of 1, a `discount` of 0.04 and a `life` of 50.
         """
-        from vaws_db.api.comparison import compare_runs
-        from vaws_db.api.economics import economics_of
+        from vaws_db.studies.compare import compare_runs
+        from vaws_db.studies.economics import economics_of
 
         warnings: list[str] = []
         economics = economics_of(region, hazard, site_factor, discount, life, warnings)
@@ -111,20 +111,20 @@ class Retrofits(Verbs):
         `budget` replaces the file's.
         `workers` starts a local Dask cluster, and `scheduler` is an existing one's address.
         """
-        from vaws_db.api.cluster import Machines
-        from vaws_db.api.economics import option_value
-        from vaws_db.api.sweeping import sweep
-        from vaws_db.scenario.study_values import BUDGET
+        from vaws_db.runs.machines import Machines
+        from vaws_db.studies.economics import option_value
+        from vaws_db.studies.sweep import sweep
+        from vaws_db.studies.values import BUDGET
 
         machines, budget = Machines(threads, workers, scheduler), option_value(BUDGET, budget)
         return sweep(self._file, Path(path).expanduser(), budget, machines, progress or Progress())
 
     def study(self, name: str, *, budget: float | None = None) -> Study:
         """The ranking of a study's last complete sweep, from the database alone. `budget` replaces the stored one."""
-        from vaws_db.api.economics import option_value
-        from vaws_db.api.ranking import rank_study
-        from vaws_db.scenario.study_values import BUDGET
         from vaws_db.store.studies import find_study
+        from vaws_db.studies.economics import option_value
+        from vaws_db.studies.ranking import rank_study
+        from vaws_db.studies.values import BUDGET
 
         with self._file.reading(all_cores=True) as sql:
             record = find_study(sql, name)

@@ -13,7 +13,7 @@ from vaws_db.cli.app import DbOption, Format, FormatOption, MessageOption, app, 
 from vaws_db.cli.output import print_result, print_rows, say, warn
 
 if TYPE_CHECKING:
-    from vaws_db.api.importing import StoredVersion
+    from vaws_db.history.importing import StoredVersion
 
 FolderArgument = Annotated[Path, typer.Argument(metavar="PATH", help="A scenario folder, or its .cfg file.")]
 
@@ -27,7 +27,7 @@ def print_version(stored: StoredVersion, form: Format) -> None:
 @app.command(epilog=example("check housetype1c/"))
 def check(path: FolderArgument, form: FormatOption = Format.table, db: DbOption = None) -> None:
     """Report all that is wrong with a scenario folder."""
-    from vaws_db.scenario.problems import Problem
+    from vaws_db.inputs.problems import Problem
 
     problems = vaws_db.open(db).check(path)
     errors = sum(problem.severity == "error" for problem in problems)

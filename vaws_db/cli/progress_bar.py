@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from vaws_db.api.base import Progress
 from vaws_db.cli.output import tell
+from vaws_db.inputs.arguments import Progress
 
 
 class _Shown(Progress):

@@ -6,10 +6,10 @@ from typing import Annotated
 import typer
 
 import vaws_db
+from vaws_db.charts.kinds import KINDS
 from vaws_db.cli.app import DbOption, Format, FormatOption, app, example, only_one
 from vaws_db.cli.output import print_result, warn
 from vaws_db.errors import suggestion
-from vaws_db.report.kinds import KINDS
 
 Runs = Annotated[
     list[str] | None,

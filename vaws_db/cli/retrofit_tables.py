@@ -12,8 +12,8 @@ from vaws_db.cli.output import print_frame, print_rows, say, tell, warn
 if TYPE_CHECKING:
     import pandas as pd
 
-    from vaws_db.api.comparison import Comparison
-    from vaws_db.api.ranking import Study
+    from vaws_db.studies.compare import Comparison
+    from vaws_db.studies.ranking import Study
 
 MOST_WARNINGS = 12
 _STYLES = {"cost": "z,.0f", "v50": ".1f", "npv": "z,.0f", "bcr": "z.2f", "di_saved": "z.3f"}

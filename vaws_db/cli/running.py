@@ -24,7 +24,7 @@ from vaws_db.cli.app import (
 from vaws_db.cli.output import print_result, warn
 
 if TYPE_CHECKING:
-    from vaws_db.api.run_result import FittedCurve, RunResult
+    from vaws_db.runs.result import FittedCurve, RunResult
 
 
 def _fit_line(fit: FittedCurve, width: int) -> str:

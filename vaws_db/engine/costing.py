@@ -6,7 +6,7 @@ import numpy as np
 
 from vaws_db.engine.jit import kernel
 from vaws_db.engine.records import record, table
-from vaws_db.scenario.rows import Row
+from vaws_db.inputs.rows import Row
 from vaws_db.scenario.scenario import DEBRIS_GROUP, WALL_GROUP, Scenario
 
 NONE = -1

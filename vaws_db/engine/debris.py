@@ -10,7 +10,7 @@ from vaws_db.engine.envelope import Envelope
 from vaws_db.engine.jit import entry_kernel, kernel, outlined_kernel, signed
 from vaws_db.engine.randomness import Draw, Key, beta, choice, log_sd, normal, subkey, uniform
 from vaws_db.engine.records import record, table
-from vaws_db.scenario.rows import Row
+from vaws_db.inputs.rows import Row
 from vaws_db.scenario.scenario import Scenario
 
 AIR_DENSITY = 1.2  # kg/m³

@@ -9,7 +9,7 @@ from vaws_db.engine.arithmetic import exp
 from vaws_db.engine.jit import entry_kernel, kernel
 from vaws_db.engine.randomness import Draw, Key, choice, log_sd, lognormal, name_key, subkey, uniform
 from vaws_db.engine.records import NEVER, Houses, record, table
-from vaws_db.scenario.rows import Row
+from vaws_db.inputs.rows import Row
 from vaws_db.scenario.scenario import Scenario
 from vaws_db.scenario.tables import DIRECTIONS
 

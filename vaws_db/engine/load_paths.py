@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from vaws_db.engine.records import record, table
+from vaws_db.inputs.rows import Row
 from vaws_db.scenario.checks import grid_cell
-from vaws_db.scenario.rows import Row
 from vaws_db.scenario.scenario import Scenario
 
 _ZONE = record(area="f8", cpi_alpha="f8")

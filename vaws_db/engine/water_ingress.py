@@ -9,7 +9,7 @@ from vaws_db.engine.costing import cost_factor, damage_scenarios
 from vaws_db.engine.jit import entry_kernel, kernel
 from vaws_db.engine.randomness import Draw, subkey, uniform
 from vaws_db.engine.records import record
-from vaws_db.scenario.rows import Row
+from vaws_db.inputs.rows import Row
 from vaws_db.scenario.scenario import WATER_ONLY, Scenario
 
 _PRICE = record(cost="f8", formula_type="i8", c1="f8", c2="f8", c3="f8")

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import pandas as pd
 
 from vaws_db.analysis.curves import speed_reaching
-from vaws_db.report import comparison, curves
-from vaws_db.report.comparison import DOLLARS, yearly_dollars
-from vaws_db.report.contents import Compared, Curves
-from vaws_db.report.page import Block, Facts, Part, Section, Tabs, Text, attempt, cell
+from vaws_db.charts import comparison, curves
+from vaws_db.charts.comparison import DOLLARS, yearly_dollars
+from vaws_db.charts.contents import Compared, Curves
+from vaws_db.charts.page import Block, Facts, Part, Section, Tabs, Text, attempt, cell
 
 _LISTED_WARNINGS = 4
 

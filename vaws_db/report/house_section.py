@@ -4,11 +4,11 @@ from collections import defaultdict
 
 import pandas as pd
 
-from vaws_db.report import house_curves, house_plans
-from vaws_db.report.figure import Figure
-from vaws_db.report.page import Block, Facts, Part, Picker, Section, Table, Text, attempt, cell, figures_first
-from vaws_db.report.plan import connection_labels
-from vaws_db.scenario.columns import columns_of
+from vaws_db.charts import house_curves, house_plans
+from vaws_db.charts.figure import Figure
+from vaws_db.charts.page import Block, Facts, Part, Picker, Section, Table, Text, attempt, cell, figures_first
+from vaws_db.charts.plan import connection_labels
+from vaws_db.inputs.columns import columns_of
 from vaws_db.scenario.scenario import Scenario
 from vaws_db.scenario.settings import SETTINGS
 from vaws_db.scenario.tables import DIRECTIONS, TABLES

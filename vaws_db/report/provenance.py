@@ -8,8 +8,8 @@ from datetime import datetime
 
 import pandas as pd
 
-from vaws_db.report.contents import Compared, Subject
-from vaws_db.report.page import Block, Part, Section, Table, Text, cell
+from vaws_db.charts.contents import Compared, Subject
+from vaws_db.charts.page import Block, Part, Section, Table, Text, cell
 from vaws_db.store.catalogue import Version
 
 _UNFOLDED = 4  # runs

@@ -2,7 +2,7 @@
 
 import re
 
-from vaws_db.scenario.problems import Problems
+from vaws_db.inputs.problems import Problems
 from vaws_db.scenario.scenario import Scenario, file_of
 
 _WHOLE = re.compile(r"(\d+)([.,]0+)?", re.ASCII)

@@ -3,8 +3,8 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from vaws_db.scenario.problems import Problems
-from vaws_db.scenario.rows import Row
+from vaws_db.inputs.problems import Problems
+from vaws_db.inputs.rows import Row
 from vaws_db.scenario.scenario import Scenario, file_of
 
 

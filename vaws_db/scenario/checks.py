@@ -7,11 +7,11 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import Any
 
+from vaws_db.inputs.problems import Problems
+from vaws_db.inputs.rows import Row, key_columns
 from vaws_db.scenario import limits
 from vaws_db.scenario.checker import Checker
 from vaws_db.scenario.option_checks import check_costing, check_debris, check_wall_collapse
-from vaws_db.scenario.problems import Problems
-from vaws_db.scenario.rows import Row, key_columns
 from vaws_db.scenario.scenario import Scenario, file_of
 from vaws_db.scenario.settings_checks import check_settings
 from vaws_db.scenario.tables import DIRECTIONS, TABLES

@@ -7,12 +7,12 @@ from decimal import Decimal
 from fnmatch import fnmatchcase
 from typing import Any
 
-from vaws_db.scenario.columns import BadValue, columns_of, spelled
-from vaws_db.scenario.problems import Problems
-from vaws_db.scenario.rows import Row
+from vaws_db.inputs.columns import BadValue, columns_of, spelled
+from vaws_db.inputs.problems import Problems
+from vaws_db.inputs.rows import Row
 from vaws_db.scenario.scenario import Scenario
-from vaws_db.scenario.study_values import FACTOR
 from vaws_db.scenario.tables import ConnType
+from vaws_db.studies.values import FACTOR
 
 
 @dataclass(frozen=True)

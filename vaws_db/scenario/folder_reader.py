@@ -5,14 +5,14 @@ from pathlib import Path
 
 from vaws_db.errors import VawsError
 from vaws_db.files import reason
+from vaws_db.inputs.problems import Problems
+from vaws_db.inputs.text_files import find, folded
 from vaws_db.scenario.canonical import make_canonical
 from vaws_db.scenario.checks import check_scenario
 from vaws_db.scenario.house_files import READERS, read_profile
-from vaws_db.scenario.problems import Problems
 from vaws_db.scenario.scenario import Scenario, file_of
 from vaws_db.scenario.settings import Settings
 from vaws_db.scenario.settings_file import read_settings
-from vaws_db.scenario.text_files import find, folded
 
 
 def _visible(folder: Path, suffix: str) -> list[Path]:

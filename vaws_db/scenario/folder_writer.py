@@ -6,8 +6,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from vaws_db.scenario.columns import DecimalMarks, columns_of, spelled
-from vaws_db.scenario.rows import Row
+from vaws_db.inputs.columns import DecimalMarks, columns_of, spelled
+from vaws_db.inputs.rows import Row
 from vaws_db.scenario.scenario import Scenario
 from vaws_db.scenario.settings_file import settings_text
 from vaws_db.scenario.tables import DIRECTIONS, TABLES

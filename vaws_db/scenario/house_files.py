@@ -6,13 +6,13 @@ from functools import partial
 from itertools import dropwhile, zip_longest
 from pathlib import Path
 
+from vaws_db.inputs.columns import BadValue, Column, columns_of, is_number, spelled
+from vaws_db.inputs.problems import Problems
+from vaws_db.inputs.rows import Row, row_type
+from vaws_db.inputs.table_reader import Layout, Record, Table, header_key, read_rows, read_table
+from vaws_db.inputs.text_files import folded
 from vaws_db.scenario import limits
-from vaws_db.scenario.columns import BadValue, Column, columns_of, is_number, spelled
-from vaws_db.scenario.problems import Problems
-from vaws_db.scenario.rows import Row, row_type
-from vaws_db.scenario.table_reader import Layout, Record, Table, header_key, read_rows, read_table
 from vaws_db.scenario.tables import DEBRIS_TYPES, DIRECTIONS, TABLES
-from vaws_db.scenario.text_files import folded
 
 Tables = dict[str, list[Row]]
 

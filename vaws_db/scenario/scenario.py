@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from vaws_db.scenario.rows import Row, content_hash, in_order
+from vaws_db.inputs.rows import Row, content_hash, in_order
 from vaws_db.scenario.settings import Settings
 from vaws_db.scenario.tables import TABLES
 

@@ -7,11 +7,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from vaws_db.inputs.columns import REQUIRED, BadValue, Column, columns_of, spelled
+from vaws_db.inputs.problems import Problems
+from vaws_db.inputs.text_files import folded
 from vaws_db.scenario import limits
-from vaws_db.scenario.columns import REQUIRED, BadValue, Column, columns_of, spelled
-from vaws_db.scenario.problems import Problems
 from vaws_db.scenario.tables import DIRECTIONS, TABLES
-from vaws_db.scenario.text_files import folded
 
 
 @dataclass(frozen=True)

@@ -2,9 +2,9 @@
 
 from itertools import pairwise
 
+from vaws_db.inputs.columns import REQUIRED, spelled
+from vaws_db.inputs.problems import Problems
 from vaws_db.scenario import limits
-from vaws_db.scenario.columns import REQUIRED, spelled
-from vaws_db.scenario.problems import Problems
 from vaws_db.scenario.settings import SETTINGS, Settings
 
 # A list, the list that it goes with, and how many more entries it has.

@@ -3,9 +3,9 @@
 import re
 from pathlib import Path
 
-from vaws_db.scenario.problems import Problems
+from vaws_db.inputs.problems import Problems
+from vaws_db.inputs.text_files import read_lines
 from vaws_db.scenario.settings import SETTINGS, Settings, unquoted
-from vaws_db.scenario.text_files import read_lines
 
 SECTIONS = tuple(dict.fromkeys(name.partition(".")[0] for name in SETTINGS))
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from math import fsum
 
-from vaws_db.scenario.rows import Row, content_hash
+from vaws_db.inputs.rows import Row, content_hash
 
 _USUAL_ORDER = ("PSD-S", "PSD-NS", "PSD", "PFA-S", "PFA-NS", "PFA")
 

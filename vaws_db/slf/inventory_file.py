@@ -6,10 +6,10 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from vaws_db.scenario.columns import Column, columns_of
-from vaws_db.scenario.problems import Problems
-from vaws_db.scenario.rows import Row, in_order, row_type
-from vaws_db.scenario.table_reader import Layout, Record, Table, header_key, read_table
+from vaws_db.inputs.columns import Column, columns_of
+from vaws_db.inputs.problems import Problems
+from vaws_db.inputs.rows import Row, in_order, row_type
+from vaws_db.inputs.table_reader import Layout, Record, Table, header_key, read_table
 from vaws_db.slf import limits
 from vaws_db.slf.inventory import Inventory, performance_groups
 from vaws_db.slf.tables import TABLES, SlfComponent, SlfDamageState

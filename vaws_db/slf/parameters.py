@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from vaws_db.errors import VawsError
-from vaws_db.scenario.columns import BadValue, Column, spelled
+from vaws_db.inputs.columns import BadValue, Column, spelled
 from vaws_db.slf import limits
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
-from vaws_db.scenario.rows import Row
+from vaws_db.inputs.rows import Row
 from vaws_db.slf.inventory import Inventory
 from vaws_db.slf.parameters import Parameters
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from vaws_db.errors import VawsError
-from vaws_db.scenario.rows import Row
+from vaws_db.inputs.rows import Row
 from vaws_db.slf import limits
 from vaws_db.slf.inventory import Inventory, performance_groups
 from vaws_db.slf.parameters import DEMANDS, Grid, Parameters, statistic_name

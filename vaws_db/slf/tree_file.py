@@ -5,10 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from vaws_db.scenario.columns import columns_of, is_number
-from vaws_db.scenario.problems import Problems
-from vaws_db.scenario.rows import Row, row_type
-from vaws_db.scenario.table_reader import Layout, Record, Table, header_key, read_table
+from vaws_db.inputs.columns import columns_of, is_number
+from vaws_db.inputs.problems import Problems
+from vaws_db.inputs.rows import Row, row_type
+from vaws_db.inputs.table_reader import Layout, Record, Table, header_key, read_table
 from vaws_db.slf import limits
 from vaws_db.slf.inventory import by_item
 from vaws_db.slf.tables import SlfMinimumState, SlfTree

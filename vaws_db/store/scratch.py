@@ -8,9 +8,9 @@ import duckdb
 import pyarrow as pa
 
 from vaws_db.errors import VawsError
-from vaws_db.scenario.columns import BadValue, columns_of, spelled
-from vaws_db.scenario.problems import Problems
-from vaws_db.scenario.rows import Row, key_columns, row_type
+from vaws_db.inputs.columns import BadValue, columns_of, spelled
+from vaws_db.inputs.problems import Problems
+from vaws_db.inputs.rows import Row, key_columns, row_type
 from vaws_db.scenario.scenario import Scenario
 from vaws_db.scenario.tables import TABLES
 from vaws_db.store.locking import OFFLINE

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 from duckdb import DuckDBPyConnection
 
 from vaws_db.errors import VawsError, suggestion
-from vaws_db.scenario.columns import BadValue, Column, columns_of, is_number
-from vaws_db.scenario.rows import Row, content_hash, in_order, row_type
+from vaws_db.inputs.columns import BadValue, Column, columns_of, is_number
+from vaws_db.inputs.rows import Row, content_hash, in_order, row_type
 from vaws_db.scenario.scenario import Scenario
 from vaws_db.scenario.settings import Settings
 from vaws_db.scenario.tables import TABLES, InputTable

@@ -1,0 +1,1 @@
+from stored_history import stock, stocked  # noqa: F401

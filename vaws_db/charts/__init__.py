@@ -1,0 +1,1 @@
+"""Frames in, figures and HTML out."""

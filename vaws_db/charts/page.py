@@ -1,0 +1,172 @@
+"""The HTML page: one file with its scripts, styles and data inside. All text is escaped on its way in."""
+
+from __future__ import annotations
+
+import itertools
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cache
+from importlib.metadata import version
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import pandas as pd
+import platformdirs
+import vl_convert
+from markupsafe import Markup
+
+from vaws_db.charts.figure import Figure, NothingToDraw
+from vaws_db.errors import VawsError
+from vaws_db.files import written_aside
+from vaws_db.version import __version__
+
+
+@dataclass(frozen=True)
+class Text:
+    text: str
+    style: str = "plain"  # or lead, note, warning
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Headline figures, as label: value."""
+
+    values: Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Table:
+    """The frame's columns are the headings. `formats` are format specs by column; `$,.0f` gives dollars."""
+
+    title: str
+    frame: pd.DataFrame
+    formats: Mapping[str, str] = field(default_factory=dict)
+    caption: str = ""
+    wide: bool = True
+    folded: bool = False  # closed until it is clicked, and printed only if open
+    marked: Sequence[int] = ()  # the rows to stress, by position
+    picked_by: tuple[str, Sequence[int]] | None = None  # a picker's name, and for each row the option that shows it
+
+    @property
+    def numeric(self) -> list[bool]:
+        return [name in self.formats or pd.api.types.is_numeric_dtype(self.frame[name]) for name in self.frame.columns]
+
+    @property
+    def rows(self) -> list[tuple[str, ...]]:
+        columns = (
+            [cell(value, self.formats.get(name)) for value in column.tolist()] for name, column in self.frame.items()
+        )
+        return list(zip(*columns, strict=True))
+
+    @property
+    def rows_by_pick(self) -> dict[str, Any]:
+        """For the page's script. A cell is a position in `texts`, since a house's patches repeat a few texts often."""
+        texts: dict[str, int] = {}
+        picks = defaultdict(list)
+        for pick, row in zip(self.picked_by[1] if self.picked_by else (), self.rows, strict=True):
+            picks[pick].append([texts.setdefault(text, len(texts)) for text in row])
+        return {"texts": list(texts), "picks": picks}
+
+
+@dataclass(frozen=True)
+class Picker:
+    """A drop-down list. It sets the charts' parameter `name` to the position of the chosen option."""
+
+    name: str
+    label: str
+    options: Sequence[str]
+    chosen: int = 0
+
+
+@dataclass(frozen=True)
+class Part:
+    """Blocks under a heading, with the pickers that work on them."""
+
+    title: str
+    blocks: Sequence[Block]
+    pickers: Sequence[Picker] = ()
+
+
+@dataclass(frozen=True)
+class Tabs:
+    """Parts of which the screen shows one at a time. All are printed."""
+
+    parts: Sequence[Part]
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: Sequence[Block]
+
+
+Block = Figure | Text | Facts | Table | Part | Tabs
+
+
+def attempt(build: Callable[..., Block], *arguments: Any) -> Block:
+    """The block, or a note of why it does not apply."""
+    try:
+        return build(*arguments)
+    except NothingToDraw as reason:
+        return Text(str(reason), "note")
+
+
+def figures_first(blocks: Iterable[Block]) -> list[Block]:
+    """Notes go last, each once, so that they leave no gaps between the figures."""
+    given = list(blocks)
+    notes = dict.fromkeys(block for block in given if isinstance(block, Text))
+    return [*(block for block in given if not isinstance(block, Text)), *notes]
+
+
+def cell(value: Any, style: str | None = None) -> str:
+    """A value as the page prints it, with a dash for a missing one."""
+    if isinstance(value, str):
+        return value
+    if value is None or pd.isna(value):
+        return "–"
+    if pd.api.types.is_bool(value):
+        return "yes" if value else "no"
+    if not isinstance(value, Real):
+        return str(value)
+    if style is None:
+        style = "d" if pd.api.types.is_integer(value) else ".10g"
+    digits = format(abs(value), style.removeprefix("$")).removesuffix(".")
+    sign = "−" if value < 0 and digits.strip("0.,%") else ""
+    return f"{sign}{'$' * style.startswith('$')}{digits}"
+
+
+@cache
+def _chart_library() -> str:
+    """Vega and Vega-Lite as one script. Bundling them takes seconds, so the result is kept."""
+    kept = Path(platformdirs.user_cache_dir("vawsdb"), f"vega-{version('vl-convert-python')}.js")
+    with suppress(OSError, UnicodeError):
+        if script := kept.read_text(encoding="utf-8"):
+            return script
+    script = vl_convert.javascript_bundle()  # type: ignore[call-arg]
+    with suppress(OSError, VawsError):
+        kept.parent.mkdir(parents=True, exist_ok=True)
+        with written_aside(kept) as aside:
+            aside.write_bytes(script.encode())
+    return script
+
+
+def render_page(title: str, subtitle: str, sections: Sequence[Section]) -> bytes:
+    """The whole file, in UTF-8."""
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader("vaws_db.charts"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    templates.filters["kind"] = lambda block: type(block).__name__
+    templates.globals["serial"] = itertools.count().__next__
+    page = templates.get_template("page.html").render(
+        title=title, subtitle=subtitle, sections=sections, release=__version__, library=Markup(_chart_library())
+    )
+    return page.encode()

@@ -1,0 +1,1 @@
+"""Importing, listing, comparing, checking out, removing and verifying versions."""

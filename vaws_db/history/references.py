@@ -1,0 +1,66 @@
+"""What a reference means to the verbs that work on every kind of input."""
+
+from typing import NamedTuple
+
+from duckdb import DuckDBPyConnection
+
+from vaws_db.errors import VawsError
+from vaws_db.inputs.columns import spelled
+from vaws_db.slf.storage import read_results
+from vaws_db.slf.verbs import INVENTORY
+from vaws_db.store.catalogue import Run, Version, records
+from vaws_db.store.runs import RunRef, find_run, run_id_of
+from vaws_db.store.versions import SCENARIO, Content, Kind, find_version, read_content, split_ref, unknown_name
+
+KINDS = (SCENARIO, INVENTORY)
+
+
+class Stored(NamedTuple):
+    """A version, or a run with its version."""
+
+    kind: Kind
+    version: Version
+    run: Run | None = None
+
+    @property
+    def label(self) -> str:
+        return self.version.ref if self.run is None else f"run {self.run.run_id}"
+
+
+def _kind_of(sql: DuckDBPyConnection, name: str, allowed: list[Kind]) -> Kind:
+    versions = [version for version in records(sql, Version) if version.kind in {kind.name for kind in allowed}]
+    having = [kind for kind in allowed if any((v.kind, v.name) == (kind.name, name) for v in versions)]
+    if len(having) > 1:
+        options = " or ".join(f"--kind {kind.name}" for kind in having)
+        raise VawsError(f"'{name}' names more than one kind of input: give {options}")
+    if not having:
+        raise unknown_name(sql, allowed, name)
+    return having[0]
+
+
+def resolve(sql: DuckDBPyConnection, ref: RunRef, kind: str | None) -> Stored:
+    """A run id, `NAME` (its newest version) or `NAME@3`. `kind` is needed only where two kinds share the name."""
+    allowed = [known for known in KINDS if kind in (None, known.name)]
+    if not allowed:
+        raise VawsError(f"the kind must be {' or '.join(known.name for known in KINDS)}, not '{kind}'")
+    if (run_id := run_id_of(ref)) is not None:
+        owner = f"version_id IN (SELECT version_id FROM vaws_store.runs WHERE run_id = {run_id:d})"
+        kinds = {version.kind for version in records(sql, Version, owner)}
+        found = next((known for known in allowed if known.name in kinds), allowed[0])
+        run, version = find_run(sql, found, ref)
+        return Stored(found, version, run)
+    found = _kind_of(sql, split_ref(str(ref))[0], allowed)
+    return Stored(found, find_version(sql, found, str(ref)))
+
+
+def inputs_of(sql: DuckDBPyConnection, stored: Stored) -> Content:
+    """A version's content; for a run, with the settings that it was run with."""
+    content, run = read_content(sql, stored.kind, stored.version), stored.run
+    if run is None:
+        return content
+    if stored.kind is SCENARIO:
+        own = run.changed_settings | {"main.no_models": str(run.n_models), "main.random_seed": str(run.seed)}
+    else:
+        parameters = {"realisations": run.n_models, "seed": run.seed, **read_results(sql, run)[0]}
+        own = {f"parameters.{name}": spelled(value) for name, value in parameters.items() if value is not None}
+    return Content({**content.settings, **own}, content.tables)

@@ -1,0 +1,1 @@
+"""Typed reading of any table, TOML file or argument."""

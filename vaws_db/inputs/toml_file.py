@@ -1,0 +1,130 @@
+"""Reading a TOML file, with the line of each key: tomllib does not keep them."""
+
+import re
+import tomllib
+from collections import Counter
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from vaws_db.inputs.columns import BadValue, Column, spelled
+from vaws_db.inputs.problems import Problems
+from vaws_db.inputs.text_files import read_lines
+
+Keys = tuple[str | int, ...]  # the way down to a value: names, and positions in arrays of tables
+
+
+def _dotted(text: str) -> Keys:
+    """The parts of a key such as `set."main.no_models"`; none if it is not a key."""
+    keys: list[str] = []
+    with suppress(tomllib.TOMLDecodeError):
+        table = tomllib.loads(f"{text} = 0")
+        while isinstance(table, dict) and table:
+            key, table = next(iter(table.items()))
+            keys.append(key)
+    return tuple(keys)
+
+
+def _key_lines(lines: list[str]) -> dict[Keys, int]:
+    found: dict[Keys, int] = {}
+    counts: Counter[str | int] = Counter()
+    table: Keys = ()
+    in_text = False
+    for number, line in enumerate(lines, 1):
+        keys: Keys = ()
+        if not in_text and (header := re.match(r"\s*(\[\[?)([^\]]+)\]", line)) and (named := _dotted(header[2])):
+            counts[named[0]] += header[1] == "[[" and len(named) == 1
+            keys = table = (named[0], counts[named[0]] - 1, *named[1:]) if counts[named[0]] else named
+        elif not in_text and (entry := re.match(r"([^=#]+)=", line)):
+            keys = (*table, *_dotted(entry[1]))
+        for end in range(len(keys)):
+            found.setdefault(keys[: end + 1], number)
+        in_text ^= (line.count('"""') + line.count("'''")) % 2 == 1
+    return found
+
+
+@dataclass
+class Section:
+    """A table of the file. What is wrong with a value is reported, and the value then reads as None."""
+
+    file: str
+    values: dict[str, Any]
+    keys: Keys
+    lines: dict[Keys, int]
+    problems: Problems
+
+    def line(self, key: str) -> int | None:
+        """Of the key, or else of the nearest table that holds it."""
+        way = (*self.keys, key) if key in self.values else (*self.keys, *key.split("."))
+        return next((self.lines[way[:end]] for end in range(len(way), 0, -1) if way[:end] in self.lines), None)
+
+    def error(self, key: str, value: object, message: str) -> None:
+        self.problems.error(self.file, self.line(key), key, value, message)
+
+    def allow(self, *known: str) -> None:
+        for key in self.values:
+            if key not in known:
+                self.problems.unknown(self.file, self.line(key), None, key, f"is not one of {', '.join(known)}", known)
+
+    def value(self, column: Column, required: bool = False) -> Any:
+        given = self.values.get(column.name)
+        if given is None and required:
+            self.error(column.name, None, "is missing")
+        elif given is None:
+            return column.default
+        elif isinstance(given, bool) or not isinstance(given, str if column.kind is str else int | float):
+            wanted = "text in quotes" if column.kind is str else "a number, without quotes or a unit"
+            self.error(column.name, given, f"must be {wanted}")
+        elif not spelled(given).strip():
+            self.error(column.name, None, "is empty")
+        else:
+            try:
+                return column.parse(spelled(given).strip())
+            except BadValue as error:
+                self.error(column.name, given, str(error) + (f" ({column.description})" if column.description else ""))
+        return None
+
+    def table(self, key: str) -> "Section":
+        given = self.values.get(key, {})
+        if not isinstance(given, dict):
+            self.error(key, given, f"must be a table, such as {key} = {{ name = value }}")
+        return Section(
+            self.file, given if isinstance(given, dict) else {}, (*self.keys, key), self.lines, self.problems
+        )
+
+    def tables(self, key: str) -> list["Section"]:
+        given = self.values.get(key, [])
+        if not isinstance(given, list) or not all(isinstance(item, dict) for item in given):
+            self.error(key, None, f"must be written as [[{key}]], with two brackets")
+            return []
+        return [
+            Section(self.file, item, (*self.keys, key, i), self.lines, self.problems) for i, item in enumerate(given)
+        ]
+
+    def flat(self) -> dict[str, Any]:
+        """The values by dotted name, since `main.no_models` without quotes is a table within a table."""
+        found: dict[str, Any] = {}
+        for key, value in self.values.items():
+            inner = self.table(key).flat() if isinstance(value, dict) else None
+            for name, item in [(f"{key}.{name}", item) for name, item in inner.items()] if inner else [(key, value)]:
+                if name in found:
+                    self.error(key, name, "is given twice")
+                found[name] = item
+        return found
+
+
+def read_toml(path: Path, problems: Problems) -> Section | None:
+    lines = read_lines(path, problems)
+    if lines is None:
+        return None
+    try:
+        return Section(path.name, tomllib.loads("\n".join(lines)), (), _key_lines(lines), problems)
+    except (ValueError, RecursionError) as error:
+        at = re.search(r" \(at line (\d+), column \d+\)", str(error))
+        line = int(at[1]) if at else None
+        shown = lines[line - 1].strip() if line else None
+        curly = ". Use straight quotes" if shown and re.search("[“”‘’]", shown) else ""
+        cause = str(error).replace(at[0], "") if at else str(error)
+        problems.error(path.name, line, None, shown, f"is not valid TOML: {cause}{curly}")
+        return None

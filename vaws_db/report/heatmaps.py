@@ -1,0 +1,50 @@
+"""The pictures that `options.save_heatmaps` asks of a run."""
+
+from contextlib import ExitStack
+from itertools import count
+from pathlib import Path
+
+from vaws_db.charts import roof
+from vaws_db.charts.figure import picture, unvalidated
+from vaws_db.errors import VawsError
+from vaws_db.files import reason, remove, safe_name
+from vaws_db.report.reading import read_failures, read_subjects, scenario_of
+from vaws_db.store.database_file import DatabaseFile
+
+
+def _new_folder(parent: Path, name: str) -> Path:
+    """Never one that exists: another database beside this one numbers its runs from 1 too."""
+    parent.mkdir(exist_ok=True)
+    for copy in count(1):
+        folder = parent / (name if copy == 1 else f"{name}-{copy}")
+        try:
+            folder.mkdir()
+        except FileExistsError:
+            continue
+        break
+    return folder
+
+
+def save_heatmaps(file: DatabaseFile, run_id: int) -> Path:
+    """Write each group's mean failure speeds beside the database, and give the folder."""
+    with file.reading() as sql:
+        (subject,) = read_subjects(sql, [run_id])
+        failures = read_failures(sql, subject, scenario_of(sql, subject), range(0))
+    notes = [subject.origin, roof.heatmap_caption(failures)]
+    with unvalidated():
+        pictures = {
+            # The number keeps the groups in order, and apart where file names ignore case.
+            f"{number}-{safe_name(group)}.png": picture(roof.heatmap(failures, [group], fixed=True), "png", notes)
+            for number, group in enumerate(roof.outlined_groups(failures), start=1)
+        }
+    parent = file.path.parent / "heatmaps"
+    try:
+        with ExitStack() as unless_done:
+            folder = _new_folder(parent, f"{safe_name(subject.version.name)}-run{run_id}")
+            unless_done.callback(remove, folder)
+            for name, content in pictures.items():
+                (folder / name).write_bytes(content)
+            unless_done.pop_all()
+    except OSError as error:
+        raise VawsError(f"Cannot write in {parent}: {reason(error)}.") from error
+    return folder

@@ -1,0 +1,1 @@
+"""Planning, simulating and recording one run."""

@@ -1,0 +1,1 @@
+"""Deriving, comparing, sweeping and ranking retrofits."""

@@ -1,0 +1,140 @@
+"""Storing and running the variants of a study."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from itertools import islice, tee
+from pathlib import Path
+
+from duckdb import DuckDBPyConnection
+
+from vaws_db.analysis.hazard import Hazard
+from vaws_db.engine.cohorts import cohorts_of
+from vaws_db.engine.house_type import HouseType
+from vaws_db.errors import VawsError
+from vaws_db.inputs.arguments import Progress
+from vaws_db.inputs.problems import Problems
+from vaws_db.runs.machines import Job, Machines
+from vaws_db.runs.plan import RunPlan, plan_run
+from vaws_db.runs.record import record_run
+from vaws_db.scenario.scenario import Scenario
+from vaws_db.store.catalogue import Run, Version, records
+from vaws_db.store.database_file import DatabaseFile
+from vaws_db.store.runs import run_warnings
+from vaws_db.store.studies import Option, StudyRecord, store_study
+from vaws_db.store.versions import SCENARIO, find_version, read_scenario, versions_of
+from vaws_db.studies.ranking import Study, rank_study
+from vaws_db.studies.study_file import NO_MEASURE, StudyFile, read_study
+from vaws_db.studies.variants import Variant, size_of, variants_of
+
+
+class _Share(Progress):
+    """Shows one run as a part of the whole sweep."""
+
+    def __init__(self, whole: Progress, total: int) -> None:
+        self.whole, self.total, self.before = whole, total, 0
+
+    def advance(self, done: int, total: int) -> None:
+        self.whole.advance(self.before + done, self.total)
+
+    def note(self, text: str) -> None:
+        self.whole.note(text)
+
+
+def _store_versions(file: DatabaseFile, base: Version, variants: Sequence[Variant]) -> list[Version]:
+    """A variant whose content, parent and cost are unchanged keeps its version, and with it its run."""
+    with file.writing() as transaction:
+        for new in (variant.new.version for variant in variants if variant.new):
+            if any(old.study != new.study for old in versions_of(transaction.sql, SCENARIO, new.name)[:1]):
+                raise VawsError(f"there is already a scenario '{new.name}' that is not of this study: rename the study")
+        return [variant.new.store(transaction)[0] if variant.new else base for variant in variants]
+
+
+def _stored_run(sql: DuckDBPyConnection, wanted: Run) -> Run | None:
+    """The newest run that is what `wanted` would be."""
+    facts = ("version_id", "study", "n_models", "seed", "overrides", "engine_version", "source", "detail")
+    found = records(sql, Run, " AND ".join(f"{fact} = ?" for fact in facts), [getattr(wanted, fact) for fact in facts])
+    return found[-1] if found else None
+
+
+def _wanted(study: StudyFile, version: Version, scenario: Scenario) -> Run:
+    models = study.models or scenario.settings["main.no_models"]
+    seed = scenario.settings["main.random_seed"] if study.seed is None else study.seed
+    detail = min(study.detail, models)
+    return Run(version_id=version.version_id, n_models=models, seed=seed, detail=detail, study=study.name)
+
+
+def _plan(sql: DuckDBPyConnection, study: StudyFile, version: Version) -> RunPlan:
+    plan = plan_run(sql, version, models=study.models, seed=study.seed, detail=study.detail)
+    plan.run.study = study.name
+    return plan
+
+
+def _simulate(
+    file: DatabaseFile, study: StudyFile, versions: Sequence[Version], machines: Machines, progress: _Share
+) -> Iterator[Run]:
+    def prepared() -> Iterator[tuple[RunPlan, HouseType]]:
+        for version in versions:
+            with file.reading() as sql:
+                plan = _plan(sql, study, version)
+            yield plan, HouseType.from_scenario(plan.scenario)
+
+    # One stream of cohorts for all the runs, so that workers go on to the next runs while one is being stored.
+    ahead, behind = tee(prepared())
+    jobs = (Job(house_type, plan.run.seed, plan.run.n_models) for plan, house_type in ahead)
+    with closing(machines.simulate(jobs, progress)) as cohorts:
+        for plan, house_type in behind:
+            record_run(file, plan, house_type, islice(cohorts, len(cohorts_of(plan.run.n_models))), progress)
+            progress.before += plan.run.n_models
+            yield plan.run
+
+
+def _idle_measures(study: StudyFile, variants: Sequence[Variant], versions: Sequence[Version]) -> Iterator[str]:
+    hashes = {
+        (each.varied, each.measures): version.content_hash for each, version in zip(variants, versions, strict=True)
+    }
+    for measure in study.measures:
+        if all(hashes[varied, measure.name] == hashes[varied, NO_MEASURE] for varied, _ in hashes):
+            yield f"measure '{measure.name}' leaves the inputs of the base as they are"
+
+
+def sweep(file: DatabaseFile, path: Path, budget: float | None, machines: Machines, progress: Progress) -> Study:
+    problems = Problems()
+    study = read_study(path, problems)
+    with file.reading() as sql:
+        base = find_version(sql, SCENARIO, study.base)
+        original = read_scenario(sql, base)
+        progress.note(size_of(study, _plan(sql, study, base).scenario.settings))
+    variants = variants_of(study, base, original)
+    versions = _store_versions(file, base, variants)
+
+    wanted = [
+        _wanted(study, version, variant.new.scenario if variant.new else original)
+        for variant, version in zip(variants, versions, strict=True)
+    ]
+    with file.reading() as sql:
+        runs = {run.version_id: stored for run in wanted if (stored := _stored_run(sql, run))}
+    missing = [run for run in wanted if run.version_id not in runs]
+    if runs:
+        progress.note(f"{len(runs):,} already stored, {len(missing):,} to go.")
+    if missing:
+        share = _Share(progress, sum(run.n_models for run in missing))
+        to_run = [version for version in versions if version.version_id not in runs]
+        runs |= {run.version_id: run for run in _simulate(file, study, to_run, machines, share)}
+
+    record = StudyRecord(
+        study.name,
+        base.version_id,
+        Hazard(study.region, study.curve, study.site_factor, study.hazard_file),
+        study.discount,
+        study.life,
+        study.budget if budget is None else budget,
+        tuple(
+            Option(variant.varied, variant.measures, runs[version.version_id].run_id)
+            for variant, version in zip(variants, versions, strict=True)
+        ),
+    )
+    with file.writing() as transaction:
+        store_study(transaction.sql, record)
+    with file.reading() as sql:
+        warnings = [warning for run in runs.values() for warning in run_warnings(sql, run)]
+        return rank_study(sql, record, [*problems.warnings(), *_idle_measures(study, variants, versions), *warnings])
