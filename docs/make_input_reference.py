@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
+from vaws_db.inputs import limits as input_limits
 from vaws_db.inputs.columns import REQUIRED, columns_of, spelled
 from vaws_db.scenario import limits
 from vaws_db.scenario.settings import SETTINGS
@@ -40,7 +41,7 @@ def columns():
 
 def sizes():
     rows = {
-        "Bytes in a file": limits.FILE_BYTES,
+        "Bytes in a file": input_limits.FILE_BYTES,
         "Connections": limits.CONNECTIONS,
         "Zones": limits.ZONES,
         "Coverages": limits.COVERAGES,
@@ -52,8 +53,8 @@ def sizes():
         "Rows that `--detail`, or `--trace`, stores": limits.COMPONENT_ROWS,
         "Debris sources": limits.DEBRIS_SOURCES,
         "Debris items per house: `source_items` × sources": limits.DEBRIS_ITEMS,
-        "Characters in a name": limits.NAME_LENGTH,
-        "Magnitude of a number": limits.MAGNITUDE,
+        "Characters in a name": input_limits.NAME_LENGTH,
+        "Magnitude of a number": input_limits.MAGNITUDE,
     }
     return _table(["What", "At most"], ([what, f"{limit:,.0f}"] for what, limit in rows.items()))
 

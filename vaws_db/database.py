@@ -1,21 +1,41 @@
-"""The object that `vaws_db.open` gives."""
+"""The whole Python API. Each method imports its package when called, so that no command pays for another's."""
 
-from typing import Self
+from __future__ import annotations
 
-from vaws_db.api.querying import Querying
-from vaws_db.api.retrofits import Retrofits
-from vaws_db.demo import Demo
-from vaws_db.export.formats import Exporting
-from vaws_db.history.importing import Importing
-from vaws_db.history.listing import History
-from vaws_db.history.upkeep import Upkeep
-from vaws_db.report.write import Reporting
-from vaws_db.runs.simulate import Running
-from vaws_db.slf.verbs import StoreyLoss
+import builtins
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+from vaws_db.progress import ProgressArgument, as_progress
+from vaws_db.store.database_file import DatabaseFile
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from vaws_db.demo import NewFolder, Tour
+    from vaws_db.export.formats import Exported
+    from vaws_db.history.listing import CheckedOut
+    from vaws_db.history.upkeep import Compacted, Removed
+    from vaws_db.inputs.arguments import PathText
+    from vaws_db.inputs.problems import Problem
+    from vaws_db.runs.result import RunResult
+    from vaws_db.slf.results import StoreyLossRun
+    from vaws_db.slf.verbs import StoredInventory
+    from vaws_db.store.runs import RunRef
+    from vaws_db.store.verification import Finding
+    from vaws_db.store.versions import StoredVersion
+    from vaws_db.studies.compare import Comparison
+    from vaws_db.studies.ranking import Study
 
 
-class Database(Demo, Importing, History, Running, Querying, Retrofits, Exporting, Reporting, Upkeep, StoreyLoss):
+class Database:
     """A vawsdb database. It holds no lock between calls, so there is nothing to close."""
+
+    def __init__(self, path: PathText | None = None) -> None:
+        self._file = DatabaseFile(Path(path or os.environ.get("VAWSDB_DB") or "vaws.duckdb").expanduser())
 
     def __repr__(self) -> str:
         return f"Database({str(self.path)!r})"
@@ -25,3 +45,420 @@ class Database(Demo, Importing, History, Running, Querying, Retrofits, Exporting
 
     def __exit__(self, *_: object) -> None:
         pass
+
+    @property
+    def path(self) -> Path:
+        """The database file."""
+        return self._file.path
+
+    # The bundled house
+
+    def new(self, folder: PathText) -> NewFolder:
+        """Write the bundled house and its study into a new or empty folder. It does not use the database."""
+        from vaws_db.demo import new
+
+        return new(folder)
+
+    def demo(self, *, output: PathText = "gable_retrofits.html", progress: ProgressArgument = None) -> Tour:
+        """Import the bundled house, sweep its study and write the report. What is already stored is used again."""
+        from vaws_db.demo import demo
+
+        return demo(self._file, output=output, progress=as_progress(progress))
+
+    # Versions
+
+    def check(self, path: PathText) -> builtins.list[Problem]:
+        """Every error and warning of a scenario folder, or of the folder of a .cfg. It does not use the database."""
+        from vaws_db.history.importing import check
+
+        return check(path)
+
+    def import_scenario(self, path: PathText, *, name: str | None = None, message: str = "") -> StoredVersion:
+        """Check a scenario folder and store it as the next version of `name`, which defaults to the folder's."""
+        from vaws_db.history.importing import import_scenario
+
+        return import_scenario(self._file, path, name=name, message=message)
+
+    def list(self) -> pd.DataFrame:
+        """The newest version of every scenario and inventory, with its counts of versions and runs."""
+        from vaws_db.history.listing import newest_versions
+
+        return newest_versions(self._file)
+
+    def log(self, name: str, *, kind: str | None = None) -> pd.DataFrame:
+        """A row for each version, oldest first, and after it a row for each of its runs.
+
+        `kind` is scenario or inventory. Here and in other methods, it is needed only where both have the name.
+        """
+        from vaws_db.history.listing import log
+
+        return log(self._file, name, kind=kind)
+
+    def show(self, ref: RunRef, *, kind: str | None = None) -> pd.DataFrame:
+        """Summarise a version or a run, in the columns `section`, `key` and `value`."""
+        from vaws_db.history.listing import show
+
+        return show(self._file, ref, kind=kind)
+
+    def diff(self, old: RunRef, new: RunRef, *, kind: str | None = None) -> pd.DataFrame:
+        """A row for each setting or cell that differs, and for each row that only one side has."""
+        from vaws_db.history.listing import diff
+
+        return diff(self._file, old, new, kind=kind)
+
+    def checkout(self, ref: RunRef, folder: PathText, *, force: bool = False, kind: str | None = None) -> CheckedOut:
+        """Write the inputs as files that VAWS and `import` read. `force` replaces the inputs of a folder in use."""
+        from vaws_db.history.listing import checkout
+
+        return checkout(self._file, ref, folder, force=force, kind=kind)
+
+    def rm(self, *refs: RunRef, force: bool = False, kind: str | None = None) -> Removed:
+        """Remove runs by id, versions by `NAME@3`, or every version of `NAME`. Either all are removed, or none.
+
+        A version that has runs, or that others were derived from, needs `force`. Its runs go with it.
+        A scenario that was derived from it has its own copy of the inputs, and stays.
+        """
+        from vaws_db.history.upkeep import rm
+
+        return rm(self._file, *refs, force=force, kind=kind)
+
+    def compact(self) -> Compacted:
+        """Give the space of removed rows back to the disk. It needs room for a second copy of what stays."""
+        from vaws_db.history.upkeep import compact
+
+        return compact(self._file)
+
+    def doctor(self) -> builtins.list[Finding]:
+        """Verify hashes, references and stored results. A sound database gives an empty list."""
+        from vaws_db.history.upkeep import doctor
+
+        return doctor(self._file)
+
+    # Runs
+
+    def run(
+        self,
+        ref: str,
+        *,
+        models: int | None = None,
+        seed: int | None = None,
+        overrides: Mapping[str, Any] | None = None,
+        samples: PathText | None = None,
+        detail: int = 1000,
+        trace: int = 0,
+        h5: PathText | None = None,
+        threads: int | None = None,
+        workers: int | None = None,
+        scheduler: str | None = None,
+        progress: ProgressArgument = None,
+    ) -> RunResult:
+        """Simulate the scenario `NAME` or `NAME@3`, and store the run.
+
+        `overrides` are settings by `section.key`, for this run only. `samples` is a results.h5 to take the houses from.
+        Component rows are stored for the first `detail` models, and loads and pressures for the first `trace`.
+        `workers` starts a local Dask cluster, and `scheduler` is an existing one's address.
+        """
+        from vaws_db.runs.machines import Machines
+        from vaws_db.runs.simulate import run_scenario
+
+        machines = Machines(threads, workers, scheduler)
+        given = None
+        if samples is not None:
+            from vaws_db.hdf5.with_run import houses_in
+
+            given = houses_in(samples)
+        with ExitStack() as stack:
+            if h5 is not None:
+                from vaws_db.export.formats import check_ending
+                from vaws_db.hdf5.with_run import results_file
+
+                target = self._file.output(h5, samples=samples)
+                check_ending(target, "h5")
+                write_h5 = stack.enter_context(results_file(self._file, target, machines.threads))
+            plan, result = run_scenario(
+                self._file,
+                ref,
+                models=models,
+                seed=seed,
+                overrides=overrides,
+                given=given,
+                detail=detail,
+                trace=trace,
+                machines=machines,
+                progress=as_progress(progress),
+            )
+            if h5 is not None:
+                result = write_h5(result)
+        if plan.scenario.settings["options.save_heatmaps"]:
+            from vaws_db.report.heatmaps import with_heatmaps
+
+            return with_heatmaps(self._file, result)
+        return result
+
+    def import_results(self, path: PathText, *, scenario: str, trace: int = 0) -> RunResult:
+        """Store a results.h5, VAWS's or ours, as a run of the scenario `NAME` or `NAME@3` that it was made from.
+
+        Loads and pressures are stored for the first `trace` models.
+        """
+        from vaws_db.hdf5.import_run import import_h5
+
+        return import_h5(self._file, path, scenario, trace)
+
+    # SQL
+
+    def sql(self, text: str, params: Sequence[Any] | Mapping[str, Any] | None = None) -> pd.DataFrame:
+        """Run read-only SQL. `params` are the values of its `?` or `$name` placeholders."""
+        from vaws_db.store.user_sql import run_sql
+
+        return run_sql(self._file, text, params)
+
+    def queries(self) -> pd.DataFrame:
+        """The name, question and parameters of each saved query. It does not use the database."""
+        from vaws_db.store.querying import queries
+
+        return queries()
+
+    def query(self, name: str, params: Mapping[str, Any] | None = None) -> pd.DataFrame:
+        """Run a saved query. Each parameter has a default, which the head of the query's file gives."""
+        from vaws_db.store.querying import query
+
+        return query(self._file, name, params)
+
+    def query_text(self, name: str) -> str:
+        """The commented SQL of a saved query."""
+        from vaws_db.store.querying import query_text
+
+        return query_text(name)
+
+    # Retrofits
+
+    def derive(
+        self,
+        base: str,
+        name: str,
+        *,
+        settings: Mapping[str, Any] | None = None,
+        strengthen: Mapping[str, float | str] | None = None,
+        sql: str | Sequence[str] = (),
+        cost: float = 0.0,
+        message: str = "",
+    ) -> StoredVersion:
+        """Store an edited copy of the scenario `base` as the next version of `name`.
+
+        `settings` are by `section.key`. `strengthen` has a factor by group, connection type or glob of types. `sql`
+        edits the rows of the input tables. `cost` is in dollars, and adds to the retrofit cost of the base.
+        """
+        from vaws_db.studies.derive import derive
+
+        return derive(
+            self._file, base, name, settings=settings, strengthen=strengthen, sql=sql, cost=cost, message=message
+        )
+
+    def compare(
+        self,
+        base: RunRef,
+        *others: RunRef,
+        region: str | None = None,
+        hazard: PathText | None = None,
+        site_factor: float | None = None,
+        discount: float | None = None,
+        life: float | None = None,
+    ) -> Comparison:
+        """Compare runs with a base run. Each is a run id, or a scenario for its newest run.
+
+        With an AS/NZS 1170.2 `region`, or a `hazard` file of return_period,wind_speed, it also gives the annual loss
+        and what each saving is worth. The defaults are a `site_factor` of 1, a `discount` of 0.04 and a `life` of 50.
+        """
+        from vaws_db.studies.compare import compare
+        from vaws_db.studies.economics import PricingOptions
+
+        pricing = PricingOptions(region=region, hazard=hazard, site_factor=site_factor, discount=discount, life=life)
+        return compare(self._file, [base, *others], pricing)
+
+    def sweep(
+        self,
+        path: PathText,
+        *,
+        budget: float | None = None,
+        threads: int | None = None,
+        workers: int | None = None,
+        scheduler: str | None = None,
+        progress: ProgressArgument = None,
+    ) -> Study:
+        """Run every variant of a study file that is not yet stored, and rank them.
+
+        `budget` replaces the file's. `workers` starts a local Dask cluster, and `scheduler` is an existing one's
+        address.
+        """
+        from vaws_db.runs.machines import Machines
+        from vaws_db.studies.sweep import sweep
+
+        return sweep(self._file, path, budget, Machines(threads, workers, scheduler), as_progress(progress))
+
+    def study(self, name: str, *, budget: float | None = None) -> Study:
+        """The ranking of a study's last complete sweep, from the database alone. `budget` replaces the stored one."""
+        from vaws_db.studies.ranking import stored_study
+
+        return stored_study(self._file, name, budget=budget)
+
+    # Reports and exports
+
+    def report(
+        self,
+        *runs: RunRef,
+        output: PathText,
+        study: str | None = None,
+        scenario: str | None = None,
+        region: str | None = None,
+        hazard: PathText | None = None,
+        site_factor: float | None = None,
+        discount: float | None = None,
+        life: float | None = None,
+        budget: float | None = None,
+    ) -> builtins.list[str]:
+        """Write one HTML file that works offline: of runs with the base first, of a study, or of a scenario's inputs.
+
+        The hazard and discounting are as in `compare`. Returns the comparison's warnings, which the page also holds.
+        """
+        from vaws_db.report.write import write_report
+        from vaws_db.studies.economics import PricingOptions
+
+        pricing = PricingOptions(region=region, hazard=hazard, site_factor=site_factor, discount=discount, life=life)
+        return write_report(
+            self._file, *runs, output=output, study=study, scenario=scenario, pricing=pricing, budget=budget
+        )
+
+    def plot(
+        self,
+        kind: str,
+        *runs: RunRef,
+        output: PathText,
+        study: str | None = None,
+        scenario: str | None = None,
+        group: str | None = None,
+        model: int | None = None,
+        connection: str | None = None,
+        direction: str | None = None,
+        speed: float | None = None,
+        fixed_scale: bool = False,
+        region: str | None = None,
+        hazard: PathText | None = None,
+        site_factor: float | None = None,
+        discount: float | None = None,
+        life: float | None = None,
+        budget: float | None = None,
+    ) -> builtins.list[str]:
+        """Save one of a report's charts as PNG, SVG or PDF, by the ending of `output`. Returns any warnings.
+
+        `vawsdb plot --help` lists the kinds. The options from `group` to `fixed_scale` choose what a report's
+        pickers would. The rest is as in `report`.
+        """
+        from vaws_db.report.plot import Choices
+        from vaws_db.report.write import save_plot
+        from vaws_db.studies.economics import PricingOptions
+
+        return save_plot(
+            self._file,
+            kind,
+            *runs,
+            output=output,
+            study=study,
+            scenario=scenario,
+            choices=Choices(group, model, connection, direction, speed, fixed_scale),
+            pricing=PricingOptions(region=region, hazard=hazard, site_factor=site_factor, discount=discount, life=life),
+            budget=budget,
+        )
+
+    def export(
+        self,
+        *runs: RunRef,
+        to: str,
+        output: PathText,
+        tables: Sequence[str] = (),
+        gust_factor: float | None = None,
+    ) -> Exported:
+        """Write runs, each given by its id or its scenario, as h5, csv, parquet, xlsx, hazimp, pelicun or climada.
+
+        `tables` chooses what csv, parquet and xlsx hold. climada needs `gust_factor`: the gust over the sustained wind.
+        """
+        from vaws_db.export.formats import export
+
+        return export(self._file, *runs, to=to, output=output, tables=tables, gust_factor=gust_factor)
+
+    # Storey loss
+
+    def slf_new(self, folder: PathText) -> builtins.list[Path]:
+        """Write the example inventory and tree into a folder, to edit. It does not use the database."""
+        from vaws_db.slf.verbs import slf_new
+
+        return slf_new(self._file, folder)
+
+    def slf_import(
+        self, path: PathText, *, name: str | None = None, tree: PathText | None = None, message: str = ""
+    ) -> StoredInventory:
+        """Check an inventory CSV and its tree, and store them as the next version of `name` (the file's by default)."""
+        from vaws_db.slf.verbs import slf_import
+
+        return slf_import(self._file, path, name=name, tree=tree, message=message)
+
+    def slf_run(
+        self,
+        ref: str,
+        *,
+        correlated: bool = False,
+        realisations: int = 1000,
+        seed: int = 0,
+        edp: str | None = None,
+        step: float | None = None,
+        maximum: float | None = None,
+        fragility: str = "median",
+        regression: str = "weibull",
+        replacement_cost: float | None = None,
+        cost_factor: float = 1.0,
+        quantiles: float | Iterable[float] | None = None,
+        store: bool = True,
+        progress: ProgressArgument = None,
+    ) -> StoreyLossRun:
+        """Simulate the inventory `NAME` or `NAME@3` and fit its curves.
+
+        `edp` keeps one type of demand, PSD or PFA. `step` and `maximum` are in % for drift and in g for acceleration.
+        `fragility` is median or mean_cov, and `regression` is weibull or papadopoulos.
+        `quantiles` are 0.16, 0.5 and 0.84 by default.
+        """
+        from vaws_db.slf.verbs import slf_run
+
+        return slf_run(
+            self._file,
+            ref,
+            correlated=correlated,
+            realisations=realisations,
+            seed=seed,
+            edp=edp,
+            step=step,
+            maximum=maximum,
+            fragility=fragility,
+            regression=regression,
+            replacement_cost=replacement_cost,
+            cost_factor=cost_factor,
+            quantiles=quantiles,
+            store=store,
+            progress=as_progress(progress),
+        )
+
+    def slf_result(self, run: int | str) -> StoreyLossRun:
+        """A stored run, by its id, or by its inventory for the newest run."""
+        from vaws_db.slf.verbs import slf_result
+
+        return slf_result(self._file, run)
+
+    def slf_export(self, run: int | str, output: PathText) -> None:
+        """Write a stored run as .xlsx, .csv or .json, by the file's name."""
+        from vaws_db.slf.verbs import slf_export
+
+        slf_export(self._file, run, output)
+
+    def slf_report(self, run: int | str, output: PathText) -> None:
+        """Write a stored run as one HTML file that works offline."""
+        from vaws_db.slf.verbs import slf_report
+
+        slf_report(self._file, run, output)

@@ -12,7 +12,7 @@ from distributed import Client
 
 import vaws_db
 from vaws_db import VawsError
-from vaws_db.inputs.arguments import Progress
+from vaws_db.progress import Progress
 from vaws_db.runs.machines import cohort_task
 
 STUDY = """\

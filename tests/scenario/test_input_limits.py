@@ -4,12 +4,13 @@ import pytest
 from houses import House
 
 from vaws_db import VawsError
+from vaws_db.inputs import limits as input_limits
 from vaws_db.scenario import limits
 
 
 def test_a_file_past_the_size_limit(folder):
     with folder.file("influences").open("r+b") as file:
-        file.truncate(limits.FILE_BYTES + 1)
+        file.truncate(input_limits.FILE_BYTES + 1)
     assert [str(p) for p in folder.problems()] == ["influences.csv: is larger than the limit of 50 MB for a file"]
 
 

@@ -13,7 +13,7 @@ from faulty_processes import Call, NoFileBeyond, SignalAtLine
 
 import vaws_db
 from vaws_db import VawsError
-from vaws_db.inputs.arguments import Progress
+from vaws_db.progress import Progress
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="Windows has neither file size limits nor SIGINT")
 

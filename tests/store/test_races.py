@@ -9,7 +9,7 @@ from houses import House
 
 import vaws_db
 from vaws_db import VawsError
-from vaws_db.inputs.arguments import Progress
+from vaws_db.progress import Progress
 
 
 def race(db, *calls):

@@ -4,8 +4,8 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from vaws_db import VawsError
-from vaws_db.inputs.arguments import Progress
 from vaws_db.inputs.problems import Problems
+from vaws_db.progress import Progress
 from vaws_db.studies.ranking import ranked
 from vaws_db.studies.study_file import read_study
 

@@ -13,7 +13,7 @@ from vaws_db.cli.app import DbOption, Format, FormatOption, MessageOption, app, 
 from vaws_db.cli.output import print_result, print_rows, say, warn
 
 if TYPE_CHECKING:
-    from vaws_db.history.importing import StoredVersion
+    from vaws_db.store.versions import StoredVersion
 
 FolderArgument = Annotated[Path, typer.Argument(metavar="PATH", help="A scenario folder, or its .cfg file.")]
 

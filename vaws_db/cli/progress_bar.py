@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from vaws_db.cli.output import tell
-from vaws_db.inputs.arguments import Progress
+from vaws_db.progress import Progress
 
 
 class _Shown(Progress):

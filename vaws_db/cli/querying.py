@@ -1,4 +1,4 @@
-"""Asking the database in SQL."""
+"""Listing and running the saved queries."""
 
 from typing import Annotated
 
@@ -7,19 +7,6 @@ import typer
 import vaws_db
 from vaws_db.cli.app import DbOption, Format, FormatOption, app, example, pairs
 from vaws_db.cli.output import print_frame, say
-
-
-@app.command(
-    epilog=example('sql "select wind_speed, mean_di from vulnerability where run_id = 1"'),
-    context_settings={"ignore_unknown_options": True},  # SQL may start with a -- comment
-)
-def sql(
-    text: Annotated[str, typer.Argument(metavar="TEXT", help="The SQL, in DuckDB's dialect.")],
-    form: FormatOption = Format.table,
-    db: DbOption = None,
-) -> None:
-    """Run read-only SQL."""
-    print_frame(vaws_db.open(db).sql(text), form)
 
 
 @app.command(epilog=example("query", "query weakest_link --param run=housetype1c"))

@@ -5,8 +5,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from vaws_db.export.loss_curves import GUST, LossCurve, on_shared_grid
+from vaws_db.export.loss_curves import LossCurve, on_shared_grid
 from vaws_db.export.workbook import write_workbook
+from vaws_db.scenario.settings import GUST
 
 
 def write_climada(path: Path, curves: Sequence[LossCurve], gust_factor: float) -> None:

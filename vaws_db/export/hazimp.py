@@ -7,7 +7,8 @@ from pathlib import Path
 from xml.etree import ElementTree
 from xml.sax.saxutils import escape
 
-from vaws_db.export.loss_curves import GUST, LossCurve, curve_ids, listed, on_shared_grid
+from vaws_db.export.loss_curves import LossCurve, curve_ids, listed, on_shared_grid
+from vaws_db.scenario.settings import GUST
 
 NAMESPACE = "http://openquake.org/xmlns/nrml/0.5"
 INTENSITY = "0.2s gust at 10m height m/s"  # HazImp finds the hazard by this exact text

@@ -6,8 +6,11 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from duckdb import DuckDBPyConnection
 
-GUST = "the AS/NZS 1170.2 gust at 10 m height, in m/s: a 0.2 s gust, which VAWS labels 3 s"
+from vaws_db.store.catalogue import Run, Version
+from vaws_db.store.runs import read_rows
+
 JUST_BELOW = 0.01  # m/s. No finer, because pelicun keeps six digits
 
 _NOT_TEXT = re.compile(r"na|nan|null|none|true|false|inf|infinity|[\d.e]*", re.IGNORECASE)  # to a CSV reader
@@ -35,6 +38,26 @@ class LossCurve(NamedTuple):
     @property
     def cov(self) -> np.ndarray:
         return np.divide(np.nan_to_num(self.sd), self.mean, out=np.zeros(len(self.mean)), where=self.mean > 0)
+
+
+def loss_curve(sql: DuckDBPyConnection, run: Run, version: Version) -> LossCurve:
+    """The mean of the houses at each speed, not a curve fitted to it."""
+    points = read_rows(sql, "vulnerability", run)
+    states = sql.execute(
+        "SELECT curve, param1, param2, failure FROM curve_fits "
+        "JOIN (SELECT DISTINCT state, threshold FROM fragility WHERE run_id = $1) ON state = curve "
+        "WHERE run_id = $1 AND method = 'MLE' ORDER BY threshold",
+        [run.run_id],
+    ).fetchall()
+    label = f"{version.ref} (run {run.run_id})"
+    provenance = (
+        f"{label}, content hash {version.content_hash}, {run.n_models} houses, seed {run.seed}, "
+        f"overrides {run.overrides}, engine {run.engine_version}"
+    )
+    speeds, mean, sd = (np.ma.filled(points[name], np.nan) for name in ("wind_speed", "mean_di", "sd_di"))
+    return LossCurve(
+        run.run_id, version.name, label, provenance, speeds, mean, sd, tuple(map(DamageState._make, states))
+    )
 
 
 def on_shared_grid(curves: Sequence[LossCurve]) -> list[LossCurve]:

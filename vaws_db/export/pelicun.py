@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from vaws_db.export.loss_curves import GUST, LossCurve, curve_ids, listed, on_shared_grid
+from vaws_db.export.loss_curves import LossCurve, curve_ids, listed, on_shared_grid
+from vaws_db.scenario.settings import GUST
 
 FILES = ("fragility.csv", "loss_repair.csv", "fragility.json", "loss_repair.json")
 TOP_SPEED = 150.0  # m/s. To pelicun, a demand past the last speed is an error

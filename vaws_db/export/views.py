@@ -10,9 +10,9 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from vaws_db.errors import VawsError, suggestion
-from vaws_db.export.loss_curves import GUST
 from vaws_db.export.tables import write_csv, write_parquet
 from vaws_db.export.workbook import MAX_ROWS, write_workbook
+from vaws_db.scenario.settings import GUST
 from vaws_db.store.catalogue import Run, records, scalar
 from vaws_db.store.database_file import DatabaseFile
 

@@ -11,6 +11,7 @@ from vaws_db.hdf5.reader import Reader, opened
 from vaws_db.hdf5.results import Results, detailed_models, grid_settings, read_axes
 from vaws_db.hdf5.same_house import check_costs, check_draws, check_names
 from vaws_db.hdf5.settings import recorded_settings
+from vaws_db.inputs.arguments import PathText
 from vaws_db.inputs.problems import InputError, Problems
 from vaws_db.runs.plan import RunPlan, plan_run
 from vaws_db.runs.record import Recorder
@@ -82,7 +83,8 @@ def _house_type(plan: RunPlan) -> HouseType:
     return replace(whole, names=whole.names._replace(groups=whole.names.groups[: whole.names.real_groups]))
 
 
-def import_h5(file: DatabaseFile, path: Path, ref: str, trace: int) -> RunResult:
+def import_h5(file: DatabaseFile, source: PathText, ref: str, trace: int) -> RunResult:
+    path = Path(source).expanduser()
     with Spool(file.path) as spool:
         with opened(path) as reader:
             plan = _plan(file, reader, ref, trace)

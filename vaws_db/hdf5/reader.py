@@ -10,7 +10,7 @@ import numpy as np
 
 from vaws_db.errors import VawsError
 from vaws_db.hdf5.names import h5_name
-from vaws_db.scenario.limits import MAGNITUDE
+from vaws_db.inputs.limits import MAGNITUDE
 
 _DAMAGE = (OSError, KeyError, RuntimeError, ValueError, TypeError, OverflowError)
 UNREADABLE = (VawsError, *_DAMAGE)  # all that reading one dataset can raise

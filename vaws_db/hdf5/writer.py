@@ -12,10 +12,9 @@ from h5py import h5a, h5d, h5p, h5s, h5t
 
 from vaws_db.engine.house_type import Names
 from vaws_db.engine.records import NEVER, Houses, Traces
-from vaws_db.export.loss_curves import GUST
 from vaws_db.hdf5.names import h5_name
 from vaws_db.hdf5.settings import input_values
-from vaws_db.scenario.settings import Settings
+from vaws_db.scenario.settings import GUST, Settings
 
 CHUNK_MODELS = 250
 

@@ -1,25 +1,16 @@
 """Checking and importing scenario folders."""
 
 import os
-from dataclasses import dataclass
 from pathlib import Path
 
 from vaws_db.errors import VawsError
-from vaws_db.inputs.arguments import PathText, Verbs
+from vaws_db.inputs.arguments import PathText
 from vaws_db.inputs.problems import Problem, Problems
 from vaws_db.inputs.rows import content_hash
 from vaws_db.scenario.folder_reader import read_folder
 from vaws_db.store.catalogue import Version
-from vaws_db.store.versions import SCENARIO, Content, checked_name, store_version, versions_of
-
-
-@dataclass(frozen=True)
-class StoredVersion:
-    scenario: str
-    version: int
-    content_hash: str
-    created: bool  # False if the newest version already had this content
-    warnings: tuple[str, ...] = ()
+from vaws_db.store.database_file import DatabaseFile
+from vaws_db.store.versions import SCENARIO, Content, StoredVersion, checked_name, store_version, versions_of
 
 
 def _carry_over(new: Version, content: Content, earlier: list[Version]) -> list[str]:
@@ -39,26 +30,26 @@ def _carry_over(new: Version, content: Content, earlier: list[Version]) -> list[
     return []
 
 
-class Importing(Verbs):
-    def check(self, path: PathText) -> list[Problem]:
-        """Every error and warning of a scenario folder, or of the folder of a .cfg. It does not use the database."""
-        problems = Problems()
-        read_folder(Path(path).expanduser(), problems)
-        return problems.listed()
+def check(path: PathText) -> list[Problem]:
+    """Every error and warning of a scenario folder, or of the folder of a .cfg. It does not use the database."""
+    problems = Problems()
+    read_folder(Path(path).expanduser(), problems)
+    return problems.listed()
 
-    def import_scenario(self, path: PathText, *, name: str | None = None, message: str = "") -> StoredVersion:
-        """Check a scenario folder and store it as the next version of `name`, which defaults to the folder's."""
-        source, problems = Path(os.path.abspath(Path(path).expanduser())), Problems()
-        scenario = read_folder(Path(path).expanduser(), problems)
-        problems.raise_errors(str(path))
-        try:
-            name = checked_name((source if source.is_dir() else source.parent).name if name is None else name)
-        except VawsError as error:
-            raise VawsError(f"{error} with --name") if "choose another" in str(error) else error from None
-        new, warnings = Version(kind=SCENARIO.name, name=name, message=message), problems.warnings()
-        with self._file.writing(create=True) as transaction:
-            content = Content(scenario.settings.texts(), scenario.tables)
-            if earlier := versions_of(transaction.sql, SCENARIO, name):
-                warnings += _carry_over(new, content, earlier)
-            stored, created = store_version(transaction, SCENARIO, new, content, warnings)
-        return StoredVersion(stored.name, stored.version, stored.content_hash, created, tuple(warnings))
+
+def import_scenario(file: DatabaseFile, path: PathText, *, name: str | None = None, message: str = "") -> StoredVersion:
+    """Check a scenario folder and store it as the next version of `name`, which defaults to the folder's."""
+    source, problems = Path(os.path.abspath(Path(path).expanduser())), Problems()
+    scenario = read_folder(Path(path).expanduser(), problems)
+    problems.raise_errors(str(path))
+    try:
+        name = checked_name((source if source.is_dir() else source.parent).name if name is None else name)
+    except VawsError as error:
+        raise VawsError(f"{error} with --name") if "choose another" in str(error) else error from None
+    new, warnings = Version(kind=SCENARIO.name, name=name, message=message), problems.warnings()
+    with file.writing(create=True) as transaction:
+        content = Content(scenario.settings.texts(), scenario.tables)
+        if earlier := versions_of(transaction.sql, SCENARIO, name):
+            warnings += _carry_over(new, content, earlier)
+        stored, created = store_version(transaction, SCENARIO, new, content, warnings)
+    return StoredVersion(stored.name, stored.version, stored.content_hash, created, tuple(warnings))

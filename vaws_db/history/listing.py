@@ -1,23 +1,21 @@
 """Looking at what is stored, and writing a version back out."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+
+import pandas as pd
 
 from vaws_db.errors import VawsError
+from vaws_db.history.checkout import check_out
 from vaws_db.history.references import Stored, inputs_of, resolve
-from vaws_db.inputs.arguments import PathText, Verbs
+from vaws_db.inputs.arguments import PathText
 from vaws_db.inputs.columns import spelled
 from vaws_db.inputs.differences import Difference, row_differences, setting_differences
+from vaws_db.store.database_file import DatabaseFile
 from vaws_db.store.removal import runs_of
 from vaws_db.store.runs import RunRef, run_warnings
 from vaws_db.store.versions import split_ref, version_warnings
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _LIST = """
 WITH own_runs AS (
@@ -70,68 +68,62 @@ def _beside_inputs(stored: Stored) -> dict[str, str]:
     return facts
 
 
-class History(Verbs):
-    """A `ref` is `NAME` (its newest version), `NAME@3`, or a run's id for the inputs that the run had.
+def newest_versions(file: DatabaseFile) -> pd.DataFrame:
+    """The newest version of every scenario and inventory, with its counts of versions and runs."""
+    with file.reading() as sql:
+        return sql.execute(_LIST).df()
 
-    `kind` is scenario or inventory, and is needed only where both have the name.
-    """
 
-    def list(self) -> pd.DataFrame:
-        """The newest version of every scenario and inventory, with its counts of versions and runs."""
-        with self._file.reading() as sql:
-            return sql.execute(_LIST).df()
+def log(file: DatabaseFile, name: str, *, kind: str | None = None) -> pd.DataFrame:
+    """A row for each version, oldest first, and after it a row for each of its runs."""
+    with file.reading() as sql:
+        _, version, run = resolve(sql, name, kind)
+        only = version.version if run else split_ref(name)[1]
+        return sql.execute(_LOG, [version.kind, version.name, only]).df()
 
-    def log(self, name: str, *, kind: str | None = None) -> pd.DataFrame:
-        """A row for each version, oldest first, and after it a row for each of its runs."""
-        with self._file.reading() as sql:
-            _, version, run = resolve(sql, name, kind)
-            only = version.version if run else split_ref(name)[1]
-            return sql.execute(_LOG, [version.kind, version.name, only]).df()
 
-    def show(self, ref: RunRef, *, kind: str | None = None) -> pd.DataFrame:
-        """A summary as text, in the columns `section`, `key` and `value`: origin, settings, sizes and warnings."""
-        import pandas as pd
+def show(file: DatabaseFile, ref: RunRef, *, kind: str | None = None) -> pd.DataFrame:
+    """A summary as text, in the columns `section`, `key` and `value`: origin, settings, sizes and warnings."""
+    with file.reading() as sql:
+        stored = resolve(sql, ref, kind)
+        version, run, content = stored.version, stored.run, inputs_of(sql, stored)
+        warnings = version_warnings(sql, version) if run is None else run_warnings(sql, run)
+        run_ids = [run.run_id for run in runs_of(sql, [version])]
+    rows = [*_facts("run", run, _RUN_FACTS)] if run else []
+    rows += [("version", version.kind, version.name), *_facts("version", version, _VERSION_FACTS)]
+    rows.append(("version", "runs", spelled(run_ids) or "none"))
+    for name, value in sorted(content.settings.items(), key=lambda item: not item[0].startswith("main.")):
+        section, _, key = name.partition(".")
+        rows.append((section, key, value))
+    rows += [("rows", table, str(len(own))) for table, own in content.tables.items() if own]
+    rows += [("warnings", str(number), warning) for number, warning in enumerate(warnings, start=1)]
+    return pd.DataFrame(rows, columns=["section", "key", "value"])
 
-        with self._file.reading() as sql:
-            stored = resolve(sql, ref, kind)
-            version, run, content = stored.version, stored.run, inputs_of(sql, stored)
-            warnings = version_warnings(sql, version) if run is None else run_warnings(sql, run)
-            run_ids = [run.run_id for run in runs_of(sql, [version])]
-        rows = [*_facts("run", run, _RUN_FACTS)] if run else []
-        rows += [("version", version.kind, version.name), *_facts("version", version, _VERSION_FACTS)]
-        rows.append(("version", "runs", spelled(run_ids) or "none"))
-        for name, value in sorted(content.settings.items(), key=lambda item: not item[0].startswith("main.")):
-            section, _, key = name.partition(".")
-            rows.append((section, key, value))
-        rows += [("rows", table, str(len(own))) for table, own in content.tables.items() if own]
-        rows += [("warnings", str(number), warning) for number, warning in enumerate(warnings, start=1)]
-        return pd.DataFrame(rows, columns=["section", "key", "value"])
 
-    def diff(self, old: RunRef, new: RunRef, *, kind: str | None = None) -> pd.DataFrame:
-        """A row for each setting or cell that differs, and for each row that only one side has."""
-        import pandas as pd
+def diff(file: DatabaseFile, old: RunRef, new: RunRef, *, kind: str | None = None) -> pd.DataFrame:
+    """A row for each setting or cell that differs, and for each row that only one side has."""
+    with file.reading() as sql:
+        a, b = resolve(sql, old, kind), resolve(sql, new, kind)
+        if a.kind is not b.kind:
+            raise VawsError(f"{a.label} ({a.kind.name}) and {b.label} ({b.kind.name}) are not of one kind")
+        before, after = inputs_of(sql, a), inputs_of(sql, b)
+    found = [
+        *setting_differences("catalogue", _beside_inputs(a), _beside_inputs(b)),
+        *setting_differences("settings", before.settings, after.settings),
+    ]
+    for name, table in a.kind.tables.items():
+        found += row_differences(name, table, before.tables[name], after.tables[name])
+    return pd.DataFrame(found, columns=Difference._fields, dtype=object)
 
-        with self._file.reading() as sql:
-            a, b = resolve(sql, old, kind), resolve(sql, new, kind)
-            if a.kind is not b.kind:
-                raise VawsError(f"{a.label} ({a.kind.name}) and {b.label} ({b.kind.name}) are not of one kind")
-            before, after = inputs_of(sql, a), inputs_of(sql, b)
-        found = [
-            *setting_differences("catalogue", _beside_inputs(a), _beside_inputs(b)),
-            *setting_differences("settings", before.settings, after.settings),
-        ]
-        for name, table in a.kind.tables.items():
-            found += row_differences(name, table, before.tables[name], after.tables[name])
-        return pd.DataFrame(found, columns=Difference._fields, dtype=object)
 
-    def checkout(self, ref: RunRef, folder: PathText, *, force: bool = False, kind: str | None = None) -> CheckedOut:
-        """Write the inputs as files that VAWS and `import` read. `force` replaces the inputs of a folder in use."""
-        from vaws_db.history.checkout import check_out
-
-        with self._file.reading() as sql:
-            stored = resolve(sql, ref, kind)
-            content = inputs_of(sql, stored)
-        files, warnings = check_out(stored.kind, content, self._output(folder), force)
-        if stored.run is not None and stored.run.source != "drawn":
-            warnings.append(f"{stored.label} took its houses from {stored.run.source_file}, which is not among these")
-        return CheckedOut(stored.version.name, stored.version.version, tuple(files), tuple(warnings))
+def checkout(
+    file: DatabaseFile, ref: RunRef, folder: PathText, *, force: bool = False, kind: str | None = None
+) -> CheckedOut:
+    """Write the inputs as files that VAWS and `import` read. `force` replaces the inputs of a folder in use."""
+    with file.reading() as sql:
+        stored = resolve(sql, ref, kind)
+        content = inputs_of(sql, stored)
+    files, warnings = check_out(stored.kind, content, file.output(folder), force)
+    if stored.run is not None and stored.run.source != "drawn":
+        warnings.append(f"{stored.label} took its houses from {stored.run.source_file}, which is not among these")
+    return CheckedOut(stored.version.name, stored.version.version, tuple(files), tuple(warnings))

@@ -6,8 +6,7 @@ from duckdb import DuckDBPyConnection
 
 from vaws_db.errors import VawsError
 from vaws_db.inputs.columns import spelled
-from vaws_db.slf.storage import read_results
-from vaws_db.slf.verbs import INVENTORY
+from vaws_db.slf.storage import INVENTORY, read_results
 from vaws_db.store.catalogue import Run, Version, records
 from vaws_db.store.runs import RunRef, find_run, run_id_of
 from vaws_db.store.versions import SCENARIO, Content, Kind, find_version, read_content, split_ref, unknown_name

@@ -1,12 +1,13 @@
-"""What all the verbs share."""
+"""Checking the values that callers give."""
 
+import math
 import os
 from collections.abc import Mapping
-from pathlib import Path
+from numbers import Integral, Real
 from typing import Any
 
 from vaws_db.errors import VawsError
-from vaws_db.store.database_file import DatabaseFile
+from vaws_db.inputs.columns import BadValue, Column
 
 PathText = str | os.PathLike[str]
 
@@ -20,37 +21,20 @@ def by_name(argument: str, given: Mapping[str, Any] | None, example: str) -> Map
     return given
 
 
-def _same_file(a: Path, b: Path) -> bool:
-    return os.path.realpath(a) == os.path.realpath(b) or (os.path.exists(a) and os.path.exists(b) and a.samefile(b))
+def count(option: str, value: Any, least: int = 0) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise VawsError(f"{option} must be a whole number of at least {least}, not {value}")
+    return int(value)
 
 
-class Verbs:
-    """A group of verbs. Each imports its heavy libraries when called, so that no command pays for another's."""
-
-    def __init__(self, path: PathText | None = None) -> None:
-        self._file = DatabaseFile(Path(path or os.environ.get("VAWSDB_DB") or "vaws.duckdb").expanduser())
-
-    @property
-    def path(self) -> Path:
-        """The database file."""
-        return self._file.path
-
-    def _output(self, path: PathText, **inputs: PathText | None) -> Path:
-        """A path that a verb is about to write. `inputs` are the files that it reads, by option."""
-        target = Path(path).expanduser()
-        if _same_file(target, self.path):
-            raise VawsError(f"cannot write {path}: it is the database")
-        for option, source in inputs.items():
-            if isinstance(source, str | os.PathLike) and _same_file(target, Path(source).expanduser()):
-                raise VawsError(f"cannot write {path}: it is the file that --{option} reads")
-        return target
-
-
-class Progress:
-    """Hears how long work is going. Subclass it to show that."""
-
-    def advance(self, done: int, total: int) -> None:
-        """So many of the houses are simulated."""
-
-    def note(self, text: str) -> None:
-        """Something that explains a wait."""
+def option_value(column: Column, value: Any) -> Any:
+    """A number given as the option that `column` names, or its default."""
+    if value is None:
+        return column.default
+    option = f"--{column.name.replace('_', '-')}"
+    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+        raise VawsError(f"{option} must be a finite number, not {value!r}")
+    try:
+        return column.parse(repr(float(value)))
+    except BadValue as error:
+        raise VawsError(f"{option} {float(value):g} {error} ({column.description})") from None

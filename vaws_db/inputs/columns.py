@@ -11,7 +11,7 @@ from typing import Any, Literal, NamedTuple, get_args, get_origin
 from sqlmodel import SQLModel
 
 from vaws_db.errors import suggestion
-from vaws_db.scenario import limits
+from vaws_db.inputs import limits
 
 REQUIRED: Any = ...
 
@@ -74,6 +74,10 @@ def _number(text: str, marks: DecimalMarks) -> str:
     return plain.replace(",", ".")
 
 
+def _same_number(choice: str, text: str) -> bool:
+    return is_number(choice) and is_number(text) and float(choice) == float(text.translate(_SIGNS).replace(",", "."))
+
+
 @dataclass(frozen=True)
 class Column:
     """A column of a table, or a setting."""
@@ -113,7 +117,7 @@ class Column:
 
     def _keyword(self, text: str) -> str:
         for choice in self.choices:
-            if choice.lower() == text.lower():
+            if choice.lower() == text.lower() or _same_number(choice, text):
                 return choice
         raise BadValue(f"is not one of {', '.join(self.choices)}{suggestion(text, self.choices)}")
 

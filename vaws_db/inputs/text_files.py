@@ -1,13 +1,18 @@
 """Finding and decoding files as users save them."""
 
 import codecs
+import csv
+import io
 import re
 import unicodedata
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from vaws_db.files import reason
+from vaws_db.inputs import limits
+from vaws_db.inputs.columns import DecimalMarks, spelled
 from vaws_db.inputs.problems import Problems
-from vaws_db.scenario import limits
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -96,3 +101,23 @@ def read_lines(path: Path, problems: Problems) -> list[str] | None:
         refuse("holds a NUL byte, so it is damaged or not text", next(i for i, x in enumerate(lines, 1) if "\0" in x))
         return None
     return lines
+
+
+Lines = list[Sequence[Any]]
+
+
+def csv_text(lines: Lines) -> str:
+    # Beside a name such as `1,5`, the number 1.125 could be read as 1125. A further 0 settles it.
+    doubtful = not DecimalMarks.from_cells(
+        (cell for line in lines for cell in line if isinstance(cell, str)), ","
+    ).point
+
+    def written(cell: Any) -> str:
+        plain = spelled(cell)
+        return (
+            f"{plain}0" if doubtful and isinstance(cell, float) and plain[-4:-3] == "." and "e" not in plain else plain
+        )
+
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(map(written, line) for line in lines)
+    return text.getvalue()

@@ -1,6 +1,7 @@
 """The pictures that `options.save_heatmaps` asks of a run."""
 
 from contextlib import ExitStack
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from vaws_db.charts.figure import picture, unvalidated
 from vaws_db.errors import VawsError
 from vaws_db.files import reason, remove, safe_name
 from vaws_db.report.reading import read_failures, read_subjects, scenario_of
+from vaws_db.runs.result import RunResult
 from vaws_db.store.database_file import DatabaseFile
 
 
@@ -48,3 +50,12 @@ def save_heatmaps(file: DatabaseFile, run_id: int) -> Path:
     except OSError as error:
         raise VawsError(f"Cannot write in {parent}: {reason(error)}.") from error
     return folder
+
+
+def with_heatmaps(file: DatabaseFile, result: RunResult) -> RunResult:
+    """The result with the folder of its saved heatmaps, or with a warning if they could not be saved."""
+    try:
+        return replace(result, heatmaps=save_heatmaps(file, result.run_id))
+    except Exception as error:  # the run is stored, and a picture is no reason to say that it failed
+        warning = f"run {result.run_id} is stored, but its heatmaps were not saved. {error}"
+        return replace(result, warnings=(*result.warnings, warning))

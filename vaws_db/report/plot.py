@@ -11,8 +11,8 @@ from vaws_db.charts.contents import Compared, Curves, Subject
 from vaws_db.charts.figure import Figure
 from vaws_db.charts.plan import connection_labels, groups_of
 from vaws_db.errors import VawsError, suggestion
+from vaws_db.inputs.arguments import count
 from vaws_db.report.reading import read_curves, read_failures, read_loads, scenario_of
-from vaws_db.runs.plan import count
 from vaws_db.scenario.scenario import Scenario
 from vaws_db.scenario.tables import DIRECTIONS
 

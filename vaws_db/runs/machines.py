@@ -17,8 +17,8 @@ from vaws_db import engine
 from vaws_db.engine.cohorts import Cohort, Samples, available_threads, cohorts_of, samples_of, simulate, simulate_cohort
 from vaws_db.engine.house_type import HouseType
 from vaws_db.errors import VawsError
-from vaws_db.inputs.arguments import Progress
-from vaws_db.runs.plan import count
+from vaws_db.inputs.arguments import count
+from vaws_db.progress import Progress
 from vaws_db.version import __version__
 
 MOST_WORKERS = 256

@@ -3,12 +3,13 @@
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from numbers import Integral
 from typing import Any
 
 from duckdb import DuckDBPyConnection
 
 from vaws_db.errors import VawsError
+from vaws_db.inputs.arguments import count
+from vaws_db.inputs.columns import spelled
 from vaws_db.inputs.problems import Problems
 from vaws_db.scenario import limits
 from vaws_db.scenario.checks import check_scenario
@@ -30,12 +31,6 @@ class RunPlan:
     version: Version
     scenario: Scenario
     warnings: list[str] = field(default_factory=list)
-
-
-def count(option: str, value: Any, least: int = 0) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise VawsError(f"{option} must be a whole number of at least {least}, not {value}")
-    return int(value)
 
 
 def plan_run(
@@ -69,12 +64,12 @@ def plan_run(
         check_settings(settings, problems)
     problems.raise_errors(f"this run of {version.ref}")
 
-    models, texts = settings["main.no_models"], settings.texts()
+    models = settings["main.no_models"]
     run = Run(
         version_id=version.version_id,
         n_models=models,
         seed=settings["main.random_seed"],
-        overrides=json.dumps({name: texts[name] for name in sorted(changed)}, ensure_ascii=False),
+        overrides=json.dumps({name: spelled(settings[name]) for name in sorted(changed)}, ensure_ascii=False),
         detail=min(count("--detail", detail), models),
         trace=min(count("--trace", trace), models),
     )

@@ -14,7 +14,7 @@ from vaws_db.engine.house_type import HouseType
 from vaws_db.engine.jit import on_compile
 from vaws_db.engine.records import NEVER, Houses
 from vaws_db.errors import VawsError
-from vaws_db.inputs.arguments import Progress
+from vaws_db.progress import Progress
 from vaws_db.runs.plan import RunPlan
 from vaws_db.runs.result import FirstFailure, FittedCurve, RunResult
 from vaws_db.runs.rows import Rows, axis_rows, house_rows, trace_rows

@@ -7,12 +7,13 @@ from decimal import Decimal
 from fnmatch import fnmatchcase
 from typing import Any
 
-from vaws_db.inputs.columns import BadValue, columns_of, spelled
+from vaws_db.inputs.columns import BadValue, Column, columns_of, spelled
 from vaws_db.inputs.problems import Problems
 from vaws_db.inputs.rows import Row
 from vaws_db.scenario.scenario import Scenario
 from vaws_db.scenario.tables import ConnType
-from vaws_db.studies.values import FACTOR
+
+FACTOR = Column("factor", float, "on the strength", gt=0)
 
 
 @dataclass(frozen=True)

@@ -1,35 +1,15 @@
 """Writing a scenario as a folder in VAWS's own dialect."""
 
-import csv
-import io
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from vaws_db.inputs.columns import DecimalMarks, columns_of, spelled
+from vaws_db.inputs.columns import columns_of
 from vaws_db.inputs.rows import Row
+from vaws_db.inputs.text_files import Lines, csv_text
 from vaws_db.scenario.scenario import Scenario
 from vaws_db.scenario.settings_file import settings_text
 from vaws_db.scenario.tables import DIRECTIONS, TABLES
-
-Lines = list[Sequence[Any]]
-
-
-def csv_text(lines: Lines) -> str:
-    # Beside a name such as `1,5`, the number 1.125 could be read as 1125. A further 0 settles it.
-    doubtful = not DecimalMarks.from_cells(
-        (cell for line in lines for cell in line if isinstance(cell, str)), ","
-    ).point
-
-    def written(cell: Any) -> str:
-        plain = spelled(cell)
-        return (
-            f"{plain}0" if doubtful and isinstance(cell, float) and plain[-4:-3] == "." and "e" not in plain else plain
-        )
-
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(map(written, line) for line in lines)
-    return text.getvalue()
 
 
 def _gathered(rows: Iterable[Row], key: slice, values: slice) -> dict[tuple[Any, ...], list[Any]]:

@@ -1,6 +1,5 @@
-"""The sizes past which input is refused. All are far above real use."""
+"""The sizes past which a scenario is refused. All are far above real use."""
 
-FILE_BYTES = 50_000_000
 CONNECTIONS = 20_000
 ZONES = 20_000
 COVERAGES = 2_000
@@ -12,7 +11,7 @@ COMPONENT_ROWS = 500_000_000  # that --detail or --trace may store
 DEBRIS_SOURCES = 100_000
 DEBRIS_ITEMS = 10_000_000  # per house: source_items × sources
 GRID = 100_000  # columns, and rows, of a section
-NAME_LENGTH = 200
-MAGNITUDE = 1e15  # of any number, so that no product of inputs overflows
+
+COHORT = 1_000  # the most houses that share their debris and wetting. Results depend on it, so it must never change
 
 ROWS = {"connections": CONNECTIONS, "zones": ZONES, "coverages": COVERAGES, "conn_groups": GROUPS}

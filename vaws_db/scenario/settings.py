@@ -17,6 +17,7 @@ from vaws_db.scenario.tables import DIRECTIONS, TABLES
 @dataclass(frozen=True)
 class Setting(Column):
     many: bool = False  # a list, separated by commas
+    hashed_at_default: bool = True  # False for a setting that is newer than the first release
 
     def read(self, text: str) -> Any:
         """The value of a setting's text. Raises BadValue."""
@@ -46,6 +47,9 @@ def unquoted(text: str) -> str:
 # File names and the headers of debris.csv are read in any case, so their settings must be too.
 _CANONICAL = {"main.wind_profiles": folded, "debris.region_name": lambda name: name.lower().capitalize()}
 
+GUST = "the AS/NZS 1170.2 gust at 10 m height, in m/s: a 0.2 s gust, which VAWS labels 3 s"
+TERRAINS = ("1", "2", "2.5", "3", "4")
+
 SETTINGS = {
     setting.name: setting
     for setting in (
@@ -58,6 +62,15 @@ SETTINGS = {
         Setting("main.wind_speed_increment", float, "Step between speeds, m/s", gt=0),
         Setting("main.wind_profiles", str, "The file of gust profiles"),
         Setting("main.regional_shielding_factor", float, "At 0.85 or below, houses are shielded", 1.0, ge=0),
+        Setting("main.terrain_category", str, "The AS/NZS 1170.2 terrain category of the site", None, choices=TERRAINS),
+        Setting(
+            "options.solver",
+            str,
+            "How the wind rises",
+            "stepped",
+            choices=("stepped", "continuous"),
+            hashed_at_default=False,
+        ),
         Setting("options.debris", bool, "Simulate windborne debris", False),
         Setting("options.debris_vulnerability", bool, "Drive debris by a given curve, not by the damage", False),
         Setting("options.differential_shielding", bool, "Shield edge zones and others differently", False),
@@ -158,7 +171,12 @@ class Settings:
 
     def texts(self) -> dict[str, str]:
         """Every setting that has a value, defaults included, in its canonical spelling."""
-        return {name: spelled(self[name]) for name in SETTINGS if self[name] is not None}
+        return {name: spelled(self[name]) for name in SETTINGS if self._is_stored(name)}
+
+    def _is_stored(self, name: str) -> bool:
+        """A newer setting is left out while it has its default, so that older scenarios keep their hashes."""
+        setting = SETTINGS[name]
+        return self[name] is not None and (setting.hashed_at_default or self[name] != setting.default)
 
     @classmethod
     def from_texts(cls, texts: Mapping[str, str]) -> "Settings":

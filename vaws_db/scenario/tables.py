@@ -2,29 +2,14 @@
 
 from typing import Any, Literal, get_args
 
-from sqlalchemy import Double, MetaData, String
-from sqlmodel import Field, SQLModel
+from sqlalchemy import String
+
+from vaws_db.inputs.fields import InputTable, key, number, text, whole
 
 Direction = Literal["S", "SW", "W", "NW", "N", "NE", "E", "SE"]
 DebrisType = Literal["Compact", "Rod", "Sheet"]
 DIRECTIONS: tuple[str, ...] = get_args(Direction)
 DEBRIS_TYPES: tuple[str, ...] = get_args(DebrisType)
-
-
-def key(description: str, **rules: Any) -> Any:
-    return Field(primary_key=True, description=description, **rules)
-
-
-def number(description: str, **rules: Any) -> Any:
-    return Field(sa_type=Double, description=description, **rules)
-
-
-def text(description: str, **rules: Any) -> Any:
-    return Field(sa_type=String, description=description, **rules)
-
-
-def whole(description: str, ge: int = -(10**9), le: int = 10**9, **rules: Any) -> Any:
-    return Field(description=description, ge=ge, le=le, **rules)
 
 
 def direction() -> Any:
@@ -33,14 +18,6 @@ def direction() -> Any:
 
 def formula_type() -> Any:
     return whole("1 for c1·x² + c2·x + c3, 2 for c1·x^c2", ge=1, le=2)
-
-
-class StoredTable(SQLModel):
-    metadata = MetaData(schema="vaws_store")
-
-
-class InputTable(StoredTable):
-    version_id: int = Field(primary_key=True)
 
 
 class HouseData(InputTable, table=True):

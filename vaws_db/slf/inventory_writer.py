@@ -1,6 +1,6 @@
 """Writing an inventory and its tree as the files that they are read from."""
 
-from vaws_db.scenario.folder_writer import Lines, csv_text
+from vaws_db.inputs.text_files import Lines, csv_text
 from vaws_db.slf.inventory import Inventory
 
 INVENTORY_FILE, TREE_FILE = "inventory.csv", "tree.csv"

@@ -7,14 +7,17 @@ from typing import TYPE_CHECKING, Any
 
 from duckdb import DuckDBPyConnection
 
+from vaws_db.slf.tables import TABLES
 from vaws_db.store.catalogue import Run
 from vaws_db.store.database_file import DatabaseFile
 from vaws_db.store.runs import store_run
 from vaws_db.store.spool import Spool
+from vaws_db.store.versions import Kind
 
 if TYPE_CHECKING:
     import pandas as pd
 
+INVENTORY = Kind("inventory", TABLES)
 FRAMES = ("groups", "curves", "fits")
 
 

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from vaws_db.scenario.tables import InputTable, key, number, text, whole
+from vaws_db.inputs.fields import InputTable, key, number, text, whole
 from vaws_db.slf import limits
 
 

@@ -11,16 +11,16 @@ from typing import TYPE_CHECKING
 from vaws_db.bundled import bundled
 from vaws_db.errors import VawsError
 from vaws_db.files import reason, written_aside
-from vaws_db.inputs.arguments import PathText, Progress, Verbs
+from vaws_db.inputs.arguments import PathText
 from vaws_db.inputs.problems import Problems
+from vaws_db.progress import Progress
 from vaws_db.slf.inventory import Inventory
-from vaws_db.slf.storage import FRAMES, read_results, store_results
-from vaws_db.slf.tables import TABLES
+from vaws_db.slf.storage import FRAMES, INVENTORY, read_results, store_results
 from vaws_db.store.catalogue import Run, Version, scalar
+from vaws_db.store.database_file import DatabaseFile
 from vaws_db.store.runs import find_run, run_warnings
 from vaws_db.store.versions import (
     Content,
-    Kind,
     checked_name,
     find_version,
     read_content,
@@ -32,8 +32,6 @@ from vaws_db.store.versions import (
 if TYPE_CHECKING:
     from vaws_db.slf.results import StoreyLossRun
 
-INVENTORY = Kind("inventory", TABLES)
-
 
 @dataclass(frozen=True)
 class StoredInventory:
@@ -44,137 +42,142 @@ class StoredInventory:
     warnings: tuple[str, ...] = ()
 
 
-class StoreyLoss(Verbs):
-    def slf_new(self, folder: PathText) -> list[Path]:
-        """Write the example inventory and tree into a folder, to edit. It does not use the database."""
-        sources = [bundled("scenarios") / "office_storey" / name for name in ("inventory.csv", "tree.csv")]
-        targets = [self._output(Path(folder) / source.name) for source in sources]
-        for target in targets:
-            if target.exists():
-                raise VawsError(f"{target} already exists: choose another folder")
-        try:
-            targets[0].parent.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise VawsError(f"cannot make the folder {folder}: {reason(error)}") from error
-        for source, target in zip(sources, targets, strict=True):
-            with written_aside(target) as aside:
-                aside.write_bytes(source.read_bytes())
-        return targets
-
-    def slf_import(
-        self, path: PathText, *, name: str | None = None, tree: PathText | None = None, message: str = ""
-    ) -> StoredInventory:
-        """Check an inventory CSV and its tree, and store them as the next version of `name` (the file's by default)."""
-        from vaws_db.slf.inventory_file import read_inventory
-
-        source, problems = Path(path).expanduser(), Problems()
-        inventory = read_inventory(source, None if tree is None else Path(tree).expanduser(), problems)
-        new = Version(kind=INVENTORY.name, name=checked_name(source.stem if name is None else name), message=message)
-        warnings = problems.warnings()
-        with self._file.writing(create=True) as transaction:
-            earlier = versions_of(transaction.sql, INVENTORY, new.name)
-            stored, created = store_version(transaction, INVENTORY, new, Content({}, inventory.tables), warnings)
-            links = "SELECT count(*) FROM vaws_store.slf_tree WHERE version_id = ?"
-            if earlier and not inventory.has_tree and scalar(transaction.sql, links, [earlier[-1].version_id]):
-                warnings.append(f"{earlier[-1].ref} has a tree, and {stored.ref} has none: give --tree to keep it")
-        return StoredInventory(stored.name, stored.version, stored.content_hash, created, tuple(warnings))
-
-    def slf_run(
-        self,
-        ref: str,
-        *,
-        correlated: bool = False,
-        realisations: int = 1000,
-        seed: int = 0,
-        edp: str | None = None,
-        step: float | None = None,
-        maximum: float | None = None,
-        fragility: str = "median",
-        regression: str = "weibull",
-        replacement_cost: float | None = None,
-        cost_factor: float = 1.0,
-        quantiles: float | Iterable[float] | None = None,
-        store: bool = True,
-        progress: Progress | None = None,
-    ) -> StoreyLossRun:
-        """Simulate the inventory `NAME` or `NAME@3` and fit its curves.
-
-        `edp` keeps one type of demand, PSD or PFA. `step` and `maximum` are in % for drift and in g for acceleration.
-        `fragility` is median or mean_cov, and `regression` is weibull or papadopoulos.
-        `quantiles` are 0.16, 0.5 and 0.84 by default.
-        """
-        from vaws_db.slf.parameters import Parameters
-        from vaws_db.slf.simulation import simulate
-
-        parameters = Parameters.checked(
-            correlated=correlated,
-            realisations=realisations,
-            seed=seed,
-            edp_type=edp,
-            step=step,
-            maximum=maximum,
-            fragility=fragility,
-            regression=regression,
-            replacement_cost=replacement_cost,
-            cost_factor=cost_factor,
-            quantiles=quantiles,
-        )
-        # Held as for writing, so that a file that cannot be written is found before the work is done.
-        with self._file.held() if store else self._file.reading() as sql:
-            version = find_version(sql, INVENTORY, ref)
-            tables, checks = read_content(sql, INVENTORY, version).tables, version_warnings(sql, version)
-        start = time.perf_counter()
-        result = simulate(Inventory(tables), parameters, (progress or Progress()).advance)
-        result = replace(result, inventory=version.name, version=version.version, warnings=(*checks, *result.warnings))
-        if not store:
-            return result
-        own = asdict(result.parameters)
-        run = Run(version_id=version.version_id, n_models=own.pop("realisations"), seed=own.pop("seed"))
-        run.seconds = time.perf_counter() - start
-        store_results(self._file, run, own, {name: getattr(result, name) for name in FRAMES}, result.warnings)
-        return replace(result, slf_run_id=run.run_id)
-
-    def slf_result(self, run: int | str) -> StoreyLossRun:
-        """A stored run: its id, or an inventory for its newest run."""
-        from vaws_db.slf.parameters import Parameters
-        from vaws_db.slf.results import StoreyLossRun
-
-        with self._file.reading() as sql:
-            found, version = find_run(sql, INVENTORY, run)
-            (own, frames), warnings = read_results(sql, found), run_warnings(sql, found)
-        own |= {"realisations": found.n_models, "seed": found.seed, "quantiles": tuple(own["quantiles"])}
-        return StoreyLossRun(
-            Parameters(**own),
-            **frames,
-            warnings=tuple(warnings),
-            content_hash=version.content_hash,
-            inventory=version.name,
-            version=version.version,
-            slf_run_id=found.run_id,
-            engine_version=found.engine_version,
-        )
-
-    def slf_export(self, run: int | str, output: PathText) -> None:
-        """Write a stored run as .xlsx, .csv or .json, by the file's name."""
-        from vaws_db.slf.export import writer_for
-
-        target = self._output(output)
-        write = writer_for(target)
+def slf_new(file: DatabaseFile, folder: PathText) -> list[Path]:
+    """Write the example inventory and tree into a folder, to edit. It does not use the database."""
+    sources = [bundled("scenarios") / "office_storey" / name for name in ("inventory.csv", "tree.csv")]
+    targets = [file.output(Path(folder) / source.name) for source in sources]
+    for target in targets:
+        if target.exists():
+            raise VawsError(f"{target} already exists: choose another folder")
+    try:
+        targets[0].parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise VawsError(f"cannot make the folder {folder}: {reason(error)}") from error
+    for source, target in zip(sources, targets, strict=True):
         with written_aside(target) as aside:
-            write(*self._slf_with_inventory(run), aside)
+            aside.write_bytes(source.read_bytes())
+    return targets
 
-    def slf_report(self, run: int | str, output: PathText) -> None:
-        """Write a stored run as one HTML file that works offline."""
-        from vaws_db.slf.report import storey_loss_page
 
-        target = self._output(output)
-        if target.suffix.lower() not in (".html", ".htm"):
-            raise VawsError(f"cannot write {output}: a report's name must end in .html")
-        with written_aside(target) as aside:
-            aside.write_bytes(storey_loss_page(*self._slf_with_inventory(run)))
+def slf_import(
+    file: DatabaseFile, path: PathText, *, name: str | None = None, tree: PathText | None = None, message: str = ""
+) -> StoredInventory:
+    """Check an inventory CSV and its tree, and store them as the next version of `name` (the file's by default)."""
+    from vaws_db.slf.inventory_file import read_inventory
 
-    def _slf_with_inventory(self, run: int | str) -> tuple[StoreyLossRun, Inventory]:
-        result = self.slf_result(run)
-        with self._file.reading() as sql:
-            version = find_version(sql, INVENTORY, f"{result.inventory}@{result.version}")
-            return result, Inventory(read_content(sql, INVENTORY, version).tables)
+    source, problems = Path(path).expanduser(), Problems()
+    inventory = read_inventory(source, None if tree is None else Path(tree).expanduser(), problems)
+    new = Version(kind=INVENTORY.name, name=checked_name(source.stem if name is None else name), message=message)
+    warnings = problems.warnings()
+    with file.writing(create=True) as transaction:
+        earlier = versions_of(transaction.sql, INVENTORY, new.name)
+        stored, created = store_version(transaction, INVENTORY, new, Content({}, inventory.tables), warnings)
+        links = "SELECT count(*) FROM vaws_store.slf_tree WHERE version_id = ?"
+        if earlier and not inventory.has_tree and scalar(transaction.sql, links, [earlier[-1].version_id]):
+            warnings.append(f"{earlier[-1].ref} has a tree, and {stored.ref} has none: give --tree to keep it")
+    return StoredInventory(stored.name, stored.version, stored.content_hash, created, tuple(warnings))
+
+
+def slf_run(
+    file: DatabaseFile,
+    ref: str,
+    *,
+    correlated: bool = False,
+    realisations: int = 1000,
+    seed: int = 0,
+    edp: str | None = None,
+    step: float | None = None,
+    maximum: float | None = None,
+    fragility: str = "median",
+    regression: str = "weibull",
+    replacement_cost: float | None = None,
+    cost_factor: float = 1.0,
+    quantiles: float | Iterable[float] | None = None,
+    store: bool = True,
+    progress: Progress,
+) -> StoreyLossRun:
+    """Simulate the inventory `NAME` or `NAME@3` and fit its curves.
+
+    `edp` keeps one type of demand, PSD or PFA. `step` and `maximum` are in % for drift and in g for acceleration.
+    `fragility` is median or mean_cov, and `regression` is weibull or papadopoulos.
+    `quantiles` are 0.16, 0.5 and 0.84 by default.
+    """
+    from vaws_db.slf.parameters import Parameters
+    from vaws_db.slf.simulation import simulate
+
+    parameters = Parameters.checked(
+        correlated=correlated,
+        realisations=realisations,
+        seed=seed,
+        edp_type=edp,
+        step=step,
+        maximum=maximum,
+        fragility=fragility,
+        regression=regression,
+        replacement_cost=replacement_cost,
+        cost_factor=cost_factor,
+        quantiles=quantiles,
+    )
+    # Held as for writing, so that a file that cannot be written is found before the work is done.
+    with file.held() if store else file.reading() as sql:
+        version = find_version(sql, INVENTORY, ref)
+        tables, checks = read_content(sql, INVENTORY, version).tables, version_warnings(sql, version)
+    start = time.perf_counter()
+    result = simulate(Inventory(tables), parameters, progress.advance)
+    result = replace(result, inventory=version.name, version=version.version, warnings=(*checks, *result.warnings))
+    if not store:
+        return result
+    own = asdict(result.parameters)
+    run = Run(version_id=version.version_id, n_models=own.pop("realisations"), seed=own.pop("seed"))
+    run.seconds = time.perf_counter() - start
+    store_results(file, run, own, {name: getattr(result, name) for name in FRAMES}, result.warnings)
+    return replace(result, slf_run_id=run.run_id)
+
+
+def slf_result(file: DatabaseFile, run: int | str) -> StoreyLossRun:
+    """A stored run: its id, or an inventory for its newest run."""
+    from vaws_db.slf.parameters import Parameters
+    from vaws_db.slf.results import StoreyLossRun
+
+    with file.reading() as sql:
+        found, version = find_run(sql, INVENTORY, run)
+        (own, frames), warnings = read_results(sql, found), run_warnings(sql, found)
+    own |= {"realisations": found.n_models, "seed": found.seed, "quantiles": tuple(own["quantiles"])}
+    return StoreyLossRun(
+        Parameters(**own),
+        **frames,
+        warnings=tuple(warnings),
+        content_hash=version.content_hash,
+        inventory=version.name,
+        version=version.version,
+        slf_run_id=found.run_id,
+        engine_version=found.engine_version,
+    )
+
+
+def slf_export(file: DatabaseFile, run: int | str, output: PathText) -> None:
+    """Write a stored run as .xlsx, .csv or .json, by the file's name."""
+    from vaws_db.slf.export import writer_for
+
+    target = file.output(output)
+    write = writer_for(target)
+    with written_aside(target) as aside:
+        write(*_slf_with_inventory(file, run), aside)
+
+
+def slf_report(file: DatabaseFile, run: int | str, output: PathText) -> None:
+    """Write a stored run as one HTML file that works offline."""
+    from vaws_db.slf.report import storey_loss_page
+
+    target = file.output(output)
+    if target.suffix.lower() not in (".html", ".htm"):
+        raise VawsError(f"cannot write {output}: a report's name must end in .html")
+    with written_aside(target) as aside:
+        aside.write_bytes(storey_loss_page(*_slf_with_inventory(file, run)))
+
+
+def _slf_with_inventory(file: DatabaseFile, run: int | str) -> tuple[StoreyLossRun, Inventory]:
+    result = slf_result(file, run)
+    with file.reading() as sql:
+        version = find_version(sql, INVENTORY, f"{result.inventory}@{result.version}")
+        return result, Inventory(read_content(sql, INVENTORY, version).tables)

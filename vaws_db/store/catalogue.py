@@ -9,7 +9,7 @@ from duckdb import DuckDBPyConnection
 from sqlalchemy import BigInteger, DateTime, Double
 from sqlmodel import Field
 
-from vaws_db.scenario.tables import StoredTable
+from vaws_db.inputs.fields import StoredTable
 from vaws_db.store.migrations import now
 from vaws_db.version import __version__
 

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import duckdb
 
 from vaws_db.errors import VawsError
-from vaws_db.files import reason, remove, remove_abandoned, scratch_path
+from vaws_db.files import reason, remove, remove_abandoned, same_file, scratch_path
 from vaws_db.store import migrations
 from vaws_db.store.locking import OFFLINE, connect
 
@@ -68,6 +68,16 @@ class DatabaseFile:
         self.path = Path(os.path.realpath(path))
         self._lock = _THREAD_LOCKS.setdefault(self.path, threading.RLock())
         self._as_we_left_it: FileState | None = None  # saves a look at the format, which costs a whole opening
+
+    def output(self, path: str | os.PathLike[str], **inputs: object) -> Path:
+        """A path that is about to be written. Refuses the database, and the files in `inputs`, which are by option."""
+        target = Path(path).expanduser()
+        if same_file(target, self.path):
+            raise VawsError(f"cannot write {path}: it is the database")
+        for option, source in inputs.items():
+            if isinstance(source, str | os.PathLike) and same_file(target, Path(source).expanduser()):
+                raise VawsError(f"cannot write {path}: it is the file that --{option} reads")
+        return target
 
     def size(self) -> int:
         """Bytes on the disk, with the log of commits that are not yet in the file."""

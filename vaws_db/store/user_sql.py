@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import duckdb
 
 from vaws_db.errors import VawsError
+from vaws_db.store.database_file import DatabaseFile
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -66,3 +67,9 @@ def frame(
         if kind == "HUGEINT" and not (rows[name].abs() >= 2**53).any():  # a sum of whole numbers
             rows[name] = rows[name].astype("Int64")
     return rows
+
+
+def run_sql(file: DatabaseFile, text: str, params: Sequence[Any] | Mapping[str, Any] | None = None) -> pd.DataFrame:
+    """Run read-only SQL. `params` are the values of its `?` or `$name` placeholders."""
+    with file.reading(all_cores=True) as sql:
+        return frame(sql, text, params)

@@ -3,16 +3,18 @@
 import os
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from duckdb import DuckDBPyConnection
 
 from vaws_db.errors import VawsError, suggestion
 from vaws_db.inputs.columns import BadValue, Column, columns_of, is_number
+from vaws_db.inputs.fields import InputTable
 from vaws_db.inputs.rows import Row, content_hash, in_order, row_type
 from vaws_db.scenario.scenario import Scenario
 from vaws_db.scenario.settings import Settings
-from vaws_db.scenario.tables import TABLES, InputTable
+from vaws_db.scenario.tables import TABLES
 from vaws_db.store.bulk import arrow_table, insert
 from vaws_db.store.catalogue import Version, records, scalar
 from vaws_db.store.database_file import Transaction
@@ -35,6 +37,15 @@ class Content(NamedTuple):
 
     settings: Mapping[str, str]
     tables: Mapping[str, Sequence[Row]]
+
+
+@dataclass(frozen=True)
+class StoredVersion:
+    scenario: str
+    version: int
+    content_hash: str
+    created: bool  # False if the newest version already had this content
+    warnings: tuple[str, ...] = ()
 
 
 def checked_name(name: str) -> str:

@@ -12,9 +12,10 @@ from duckdb import DuckDBPyConnection
 from vaws_db.analysis.annual_loss import loss_ratios
 from vaws_db.analysis.curves import speed_reaching
 from vaws_db.analysis.differences import Interval, damage_at, difference, shared_speeds
+from vaws_db.store.database_file import DatabaseFile
 from vaws_db.store.runs import RunRef
 from vaws_db.studies.caveats import FEWEST_COHORTS, ComparedRun, mismatches, range_warnings, read_run, why_unpaired
-from vaws_db.studies.economics import Economics
+from vaws_db.studies.economics import Economics, PricingOptions, economics_of
 
 FEW = 30  # houses: with fewer, the mean of such skewed losses is far from normal
 _COUPLED = "with options.debris_vulnerability off, the damage to a cohort of houses drives the debris that they share"
@@ -148,3 +149,11 @@ def compare_runs(
         tuple(dict.fromkeys(comparer.notes)),
         tuple(dict.fromkeys([*warnings, *comparer.warnings])),
     )
+
+
+def compare(file: DatabaseFile, refs: Sequence[RunRef], options: PricingOptions) -> Comparison:
+    """The first of `refs` is the base."""
+    warnings: list[str] = []
+    economics = economics_of(options, warnings)
+    with file.reading(all_cores=True) as sql:
+        return compare_runs(sql, refs, economics, warnings)

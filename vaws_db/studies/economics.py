@@ -1,17 +1,13 @@
 """The hazard and the discounting that turn damage into money."""
 
-import math
 import os
 from dataclasses import dataclass
-from numbers import Real
 from pathlib import Path
-from typing import Any
 
 from vaws_db.analysis.annual_loss import present_value_factor
 from vaws_db.analysis.hazard import REGIONS, Hazard
 from vaws_db.errors import VawsError
-from vaws_db.inputs.arguments import PathText
-from vaws_db.inputs.columns import BadValue, Column
+from vaws_db.inputs.arguments import PathText, option_value
 from vaws_db.inputs.problems import Problems
 from vaws_db.studies.hazard_file import read_hazard_curve
 from vaws_db.studies.values import DISCOUNT, LIFE, SITE_FACTOR
@@ -29,47 +25,37 @@ class Economics:
         return present_value_factor(self.discount, self.life)
 
 
-def option_value(column: Column, value: Any) -> Any:
-    """A number given as the option that `column` names, or its default."""
-    if value is None:
-        return column.default
-    option = f"--{column.name.replace('_', '-')}"
-    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
-        raise VawsError(f"{option} must be a finite number, not {value!r}")
-    try:
-        return column.parse(repr(float(value)))
-    except BadValue as error:
-        raise VawsError(f"{option} {float(value):g} {error} ({column.description})") from None
+@dataclass(frozen=True)
+class PricingOptions:
+    """The hazard and discounting as a caller gave them. None is an option that was not given."""
+
+    region: str | None = None
+    hazard: PathText | None = None
+    site_factor: float | None = None
+    discount: float | None = None
+    life: float | None = None
 
 
-def economics_of(
-    region: str | None,
-    hazard: PathText | None,
-    site_factor: float | None,
-    discount: float | None,
-    life: float | None,
-    warnings: list[str],
-) -> Economics | None:
+def economics_of(options: PricingOptions, warnings: list[str]) -> Economics | None:
     """None without a hazard."""
-    if region is not None and hazard is not None:
+    if options.region is not None and options.hazard is not None:
         raise VawsError("give --region or --hazard, not both")
-    if region is None and hazard is None:
-        if (site_factor, discount, life) != (None, None, None):
+    if options.region is None and options.hazard is None:
+        if (options.site_factor, options.discount, options.life) != (None, None, None):
             warnings.append("--site-factor, --discount and --life have no effect without --region or --hazard")
         return None
-    factor = option_value(SITE_FACTOR, site_factor)
-    if hazard is not None:
-        if not isinstance(hazard, str | os.PathLike):
-            raise VawsError(
-                f"hazard must be the path of a CSV file of return_period,wind_speed, not a {type(hazard).__name__}"
-            )
-        path, problems = Path(hazard).expanduser(), Problems()
+    factor = option_value(SITE_FACTOR, options.site_factor)
+    if options.hazard is not None:
+        if not isinstance(options.hazard, str | os.PathLike):
+            kind = type(options.hazard).__name__
+            raise VawsError(f"hazard must be the path of a CSV file of return_period,wind_speed, not a {kind}")
+        path, problems = Path(options.hazard).expanduser(), Problems()
         curve = read_hazard_curve(path, problems)
-        problems.raise_errors(str(hazard))
+        problems.raise_errors(str(options.hazard))
         warnings += problems.warnings()
         chosen = Hazard(curve=curve, site_factor=factor, file_name=path.name)
-    elif (letter := str(region).strip().upper()) in REGIONS:
+    elif (letter := str(options.region).strip().upper()) in REGIONS:
         chosen = Hazard(region=letter, site_factor=factor)
     else:
-        raise VawsError(f"there is no wind region '{region}': choose one of {', '.join(REGIONS)}")
-    return Economics(chosen, option_value(DISCOUNT, discount), option_value(LIFE, life))
+        raise VawsError(f"there is no wind region '{options.region}': choose one of {', '.join(REGIONS)}")
+    return Economics(chosen, option_value(DISCOUNT, options.discount), option_value(LIFE, options.life))

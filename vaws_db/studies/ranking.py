@@ -1,16 +1,19 @@
 """Which options of a study pay."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
+from vaws_db.inputs.arguments import option_value
 from vaws_db.store.catalogue import scalar
-from vaws_db.store.studies import StudyRecord
+from vaws_db.store.database_file import DatabaseFile
+from vaws_db.store.studies import StudyRecord, find_study
 from vaws_db.studies.compare import Comparison, compare_runs
 from vaws_db.studies.economics import Economics
+from vaws_db.studies.values import BUDGET
 
 
 @dataclass(frozen=True)
@@ -94,3 +97,10 @@ def rank_study(sql: DuckDBPyConnection, study: StudyRecord, warnings: Sequence[s
         tuple(dict.fromkeys(note for each in comparisons.values() for note in each.notes)),
         tuple(dict.fromkeys([*warnings, *(warning for each in comparisons.values() for warning in each.warnings)])),
     )
+
+
+def stored_study(file: DatabaseFile, name: str, *, budget: float | None = None) -> Study:
+    """The ranking of a study's last complete sweep, from the database alone. `budget` replaces the stored one."""
+    with file.reading(all_cores=True) as sql:
+        record = find_study(sql, name)
+        return rank_study(sql, record if budget is None else replace(record, budget=option_value(BUDGET, budget)))

@@ -11,8 +11,9 @@ from vaws_db.analysis.hazard import Hazard
 from vaws_db.engine.cohorts import cohorts_of
 from vaws_db.engine.house_type import HouseType
 from vaws_db.errors import VawsError
-from vaws_db.inputs.arguments import Progress
+from vaws_db.inputs.arguments import PathText, option_value
 from vaws_db.inputs.problems import Problems
+from vaws_db.progress import Progress
 from vaws_db.runs.machines import Job, Machines
 from vaws_db.runs.plan import RunPlan, plan_run
 from vaws_db.runs.record import record_run
@@ -24,6 +25,7 @@ from vaws_db.store.studies import Option, StudyRecord, store_study
 from vaws_db.store.versions import SCENARIO, find_version, read_scenario, versions_of
 from vaws_db.studies.ranking import Study, rank_study
 from vaws_db.studies.study_file import NO_MEASURE, StudyFile, read_study
+from vaws_db.studies.values import BUDGET
 from vaws_db.studies.variants import Variant, size_of, variants_of
 
 
@@ -97,9 +99,10 @@ def _idle_measures(study: StudyFile, variants: Sequence[Variant], versions: Sequ
             yield f"measure '{measure.name}' leaves the inputs of the base as they are"
 
 
-def sweep(file: DatabaseFile, path: Path, budget: float | None, machines: Machines, progress: Progress) -> Study:
+def sweep(file: DatabaseFile, path: PathText, budget: float | None, machines: Machines, progress: Progress) -> Study:
+    budget = option_value(BUDGET, budget)
     problems = Problems()
-    study = read_study(path, problems)
+    study = read_study(Path(path).expanduser(), problems)
     with file.reading() as sql:
         base = find_version(sql, SCENARIO, study.base)
         original = read_scenario(sql, base)

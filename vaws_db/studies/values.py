@@ -4,7 +4,6 @@ from vaws_db.inputs.columns import Column
 
 COST = Column("cost", float, "dollars", 0.0, ge=0)
 BUDGET = Column("budget", float, "dollars", None, ge=0)
-FACTOR = Column("factor", float, "on the strength", gt=0)
 SITE_FACTOR = Column("site_factor", float, "a factor on the wind speed", 1.0, ge=0.1, le=10)
 DISCOUNT = Column("discount", float, "a share per year: write 4 % as 0.04", 0.04, ge=0, lt=1)
 LIFE = Column("life", float, "years", 50.0, gt=0, le=1000)

@@ -1,1 +1,0 @@
-"""The verbs: the only code that joins the other packages."""
