@@ -40,10 +40,13 @@ class Regression(StrEnum):
 
 @slf.command(epilog=example("slf new office"))
 def new(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to write to.")], db: DbOption = None
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to write to.")],
+    form: FormatOption = Format.table,
+    db: DbOption = None,
 ) -> None:
     """Write an example inventory and tree to edit."""
-    say(f"Wrote {' and '.join(map(str, vaws_db.open(db).slf_new(folder)))}")
+    inventory, tree = vaws_db.open(db).slf_new(folder)
+    print_result({"folder": folder, "inventory": inventory, "tree": tree}, form, f"Wrote {inventory} and {tree}")
 
 
 @slf.command("import", epilog=example("slf import office/inventory.csv --name office --tree office/tree.csv"))
@@ -144,19 +147,21 @@ def run(
 def export(
     ref: RunArgument,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="Ends in .xlsx, .csv or .json.")],
+    form: FormatOption = Format.table,
     db: DbOption = None,
 ) -> None:
     """Write a run as a workbook, CSV or JSON."""
     vaws_db.open(db).slf_export(ref, output)
-    say(f"Wrote {output}")
+    print_result({"output": output}, form, f"Wrote {output}")
 
 
 @slf.command(epilog=example("slf report office -o office.html"))
 def report(
     ref: RunArgument,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE.html", help="Where to write.")],
+    form: FormatOption = Format.table,
     db: DbOption = None,
 ) -> None:
     """Write a run's curves and fits as one HTML page."""
     vaws_db.open(db).slf_report(ref, output)
-    say(f"Wrote {output}")
+    print_result({"output": output}, form, f"Wrote {output}")

@@ -45,7 +45,7 @@ def rm(file: DatabaseFile, *refs: RunRef, force: bool = False, kind: str | None 
             if run is not None:
                 runs[run.run_id] = run
             else:
-                meant = versions_of(sql, found, version.name) if split_ref(str(ref))[1] is None else [version]
+                meant = versions_of(sql, found, version.name) if split_ref(ref)[1] is None else [version]
                 versions |= {each.version_id: each for each in meant}
         names = [version.ref for version in versions.values()]
         orphans = {run.run_id: run for run in removal.runs_of(sql, versions.values()) if run.run_id not in runs}

@@ -17,7 +17,7 @@ from vaws_db.scenario.scenario import Scenario
 from vaws_db.scenario.settings import Settings
 from vaws_db.scenario.settings_checks import check_settings
 from vaws_db.store.catalogue import Run, Version
-from vaws_db.store.runs import find_run, run_warnings
+from vaws_db.store.runs import RunRef, find_run, run_warnings
 from vaws_db.store.versions import SCENARIO, read_scenario, version_warnings
 
 DETAIL = 1000
@@ -87,7 +87,7 @@ def _within_limits(run: Run, scenario: Scenario) -> None:
             raise VawsError(f"{option} asks for {rows:,} rows, past the limit of {limits.COMPONENT_ROWS:,}")
 
 
-def stored_plan(sql: DuckDBPyConnection, ref: int | str) -> RunPlan:
+def stored_plan(sql: DuckDBPyConnection, ref: RunRef) -> RunPlan:
     """A stored run, by its id or its scenario."""
     run, version = find_run(sql, SCENARIO, ref)
     scenario = read_scenario(sql, version)

@@ -77,17 +77,20 @@ class Recorder:
 
         firsts = {name: np.concatenate(parts) for name, parts in self._first_failures.items()}
         failures = (FirstFailure(name, len(v) / run.n_models, float(np.median(v))) for name, v in firsts.items())
+        mean = curves["vulnerability"]["mean_di"]
         return RunResult(
-            run.run_id,
-            plan.version.name,
-            plan.version.version,
-            run.n_models,
-            run.seed,
-            run.seconds,
-            {level: speed_reaching(speeds, curves["vulnerability"]["mean_di"], level) for level in (0.1, 0.5, 0.9)},
-            tuple(map(FittedCurve, *curves["curve_fits"].values())),
-            tuple(sorted(failures, key=lambda failure: (-failure.share, failure.type_name))),
-            tuple(plan.warnings),
+            run_id=run.run_id,
+            scenario=plan.version.name,
+            version=plan.version.version,
+            n_models=run.n_models,
+            seed=run.seed,
+            seconds=run.seconds,
+            damage_speeds={level: speed_reaching(speeds, mean, level) for level in (0.1, 0.5, 0.9)},
+            fits=tuple(map(FittedCurve, *curves["curve_fits"].values())),
+            first_failures=tuple(sorted(failures, key=lambda failure: (-failure.share, failure.type_name))),
+            warnings=tuple(plan.warnings),
+            content_hash=plan.version.content_hash,
+            _vulnerability={name: values.tolist() for name, values in curves["vulnerability"].items()},
         )
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from vaws_db.engine.cohorts import Samples
@@ -10,11 +10,12 @@ from vaws_db.engine.house_type import HouseType
 from vaws_db.inputs.arguments import by_name
 from vaws_db.progress import Progress
 from vaws_db.runs.machines import Job, Machines
+from vaws_db.runs.origin import few_houses_warning, run_label
 from vaws_db.runs.plan import RunPlan, plan_run
 from vaws_db.runs.record import record_run
 from vaws_db.runs.result import RunResult
 from vaws_db.store.database_file import DatabaseFile
-from vaws_db.store.versions import SCENARIO, find_version
+from vaws_db.store.versions import SCENARIO, VersionRef, find_version
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ class GivenHouses:
 
 def run_scenario(
     file: DatabaseFile,
-    ref: str,
+    ref: VersionRef,
     *,
     models: int | None,
     seed: int | None,
@@ -56,4 +57,7 @@ def run_scenario(
         samples = given.read(plan, house_type)
     job = Job(house_type, plan.run.seed, plan.run.n_models, samples)
     with closing(machines.simulate([job], progress)) as cohorts:
-        return plan, record_run(file, plan, house_type, cohorts, progress)
+        result = record_run(file, plan, house_type, cohorts, progress)
+    # This warning is not stored: whoever shows a run adds it, so that runs of any release get it once.
+    too_few = [f"{run_label(plan.run, version)}: {warning}" for warning in few_houses_warning(plan.run)]
+    return plan, replace(result, warnings=(*result.warnings, *too_few))

@@ -1,10 +1,11 @@
 """What a storey loss run gives."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import pandas as pd
 
+from vaws_db.display import Shown
 from vaws_db.slf.inventory import Inventory
 from vaws_db.slf.parameters import DEMANDS, Parameters
 from vaws_db.slf.regression import COEFFICIENTS
@@ -13,20 +14,33 @@ from vaws_db.version import __version__
 _CURVES = ["loss", "loss_ratio", "fitted_loss", "fitted_loss_ratio", "standard_error"]
 
 
-@dataclass(frozen=True, eq=False)
-class StoreyLossRun:
-    """The frames have the columns of the views `slf_groups`, `slf_curves` and `slf_fits`, from `group_name` on."""
+@dataclass(frozen=True, eq=False, repr=False)
+class StoreyLossRun(Shown):
+    """The loss curves of an inventory. It is accepted wherever a run or an inventory is."""
 
-    parameters: Parameters  # with the replacement cost that was used
-    groups: pd.DataFrame = field(repr=False)
-    curves: pd.DataFrame = field(repr=False)
-    fits: pd.DataFrame = field(repr=False)
-    warnings: tuple[str, ...]
-    content_hash: str
-    inventory: str = ""
-    version: int = 0
-    slf_run_id: int | None = None  # None if it was not stored
-    engine_version: str = __version__
+    parameters: Parameters  # the run's options, with the replacement cost that was used
+    groups: pd.DataFrame  # the columns of the view `slf_groups`, from `group_name` on
+    curves: pd.DataFrame  # the columns of the view `slf_curves`, from `group_name` on
+    fits: pd.DataFrame  # the columns of the view `slf_fits`, from `group_name` on
+    warnings: tuple[str, ...]  # those of the inventory, then those of the run
+    content_hash: str  # the SHA-256 of the inventory's tables
+    inventory: str = ""  # the inventory's name
+    version: int = 0  # the number of its version
+    slf_run_id: int | None = None  # the run's id, or None if it was not stored
+    engine_version: str = __version__  # the release of vawsdb that made it
+
+    @property
+    def ref(self) -> str:
+        """The version that was run, as `NAME@3`."""
+        return f"{self.inventory}@{self.version}"
+
+    def _headline(self) -> str:
+        which = "a run that was not stored," if self.slf_run_id is None else f"run {self.slf_run_id}"
+        damage = "correlated" if self.parameters.correlated else "independent"
+        return f"{which} of {self.ref}, {damage}, {self.parameters.realisations:,} realisations"
+
+    def _table(self) -> pd.DataFrame:
+        return self.fits.dropna(axis="columns", how="all")
 
     def provenance(self) -> dict[str, Any]:
         """All that is needed to make the run again."""

@@ -18,9 +18,10 @@ from vaws_db.slf.inventory import Inventory
 from vaws_db.slf.storage import FRAMES, INVENTORY, read_results, store_results
 from vaws_db.store.catalogue import Run, Version, scalar
 from vaws_db.store.database_file import DatabaseFile
-from vaws_db.store.runs import find_run, run_warnings
+from vaws_db.store.runs import RunRef, find_run, run_warnings
 from vaws_db.store.versions import (
     Content,
+    VersionRef,
     checked_name,
     find_version,
     read_content,
@@ -35,11 +36,18 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class StoredInventory:
-    inventory: str
-    version: int
-    content_hash: str
+    """A version of an inventory. It is accepted wherever an inventory is, and as a run it means its newest run."""
+
+    inventory: str  # the inventory's name
+    version: int  # its number, from 1
+    content_hash: str  # the SHA-256 of its tables
     created: bool  # False if the newest version already had this content
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()  # what the checks found
+
+    @property
+    def ref(self) -> str:
+        """The version as `NAME@3`."""
+        return f"{self.inventory}@{self.version}"
 
 
 def slf_new(file: DatabaseFile, folder: PathText) -> list[Path]:
@@ -80,7 +88,7 @@ def slf_import(
 
 def slf_run(
     file: DatabaseFile,
-    ref: str,
+    ref: VersionRef,
     *,
     correlated: bool = False,
     realisations: int = 1000,
@@ -134,7 +142,7 @@ def slf_run(
     return replace(result, slf_run_id=run.run_id)
 
 
-def slf_result(file: DatabaseFile, run: int | str) -> StoreyLossRun:
+def slf_result(file: DatabaseFile, run: RunRef) -> StoreyLossRun:
     """A stored run: its id, or an inventory for its newest run."""
     from vaws_db.slf.parameters import Parameters
     from vaws_db.slf.results import StoreyLossRun
@@ -155,7 +163,7 @@ def slf_result(file: DatabaseFile, run: int | str) -> StoreyLossRun:
     )
 
 
-def slf_export(file: DatabaseFile, run: int | str, output: PathText) -> None:
+def slf_export(file: DatabaseFile, run: RunRef, output: PathText) -> None:
     """Write a stored run as .xlsx, .csv or .json, by the file's name."""
     from vaws_db.slf.export import writer_for
 
@@ -165,7 +173,7 @@ def slf_export(file: DatabaseFile, run: int | str, output: PathText) -> None:
         write(*_slf_with_inventory(file, run), aside)
 
 
-def slf_report(file: DatabaseFile, run: int | str, output: PathText) -> None:
+def slf_report(file: DatabaseFile, run: RunRef, output: PathText) -> None:
     """Write a stored run as one HTML file that works offline."""
     from vaws_db.slf.report import storey_loss_page
 
@@ -176,8 +184,8 @@ def slf_report(file: DatabaseFile, run: int | str, output: PathText) -> None:
         aside.write_bytes(storey_loss_page(*_slf_with_inventory(file, run)))
 
 
-def _slf_with_inventory(file: DatabaseFile, run: int | str) -> tuple[StoreyLossRun, Inventory]:
+def _slf_with_inventory(file: DatabaseFile, run: RunRef) -> tuple[StoreyLossRun, Inventory]:
     result = slf_result(file, run)
     with file.reading() as sql:
-        version = find_version(sql, INVENTORY, f"{result.inventory}@{result.version}")
+        version = find_version(sql, INVENTORY, result)
         return result, Inventory(read_content(sql, INVENTORY, version).tables)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from typing import Protocol, cast, runtime_checkable
+from typing import cast
 
 import numpy as np
 from duckdb import DuckDBPyConnection
@@ -13,29 +13,20 @@ from vaws_db.store.catalogue import Run, Version, records, scalar
 from vaws_db.store.database_file import Transaction
 from vaws_db.store.migrations import now
 from vaws_db.store.spool import Spool
-from vaws_db.store.versions import Kind, find_version
+from vaws_db.store.versions import Kind, VersionRef, check_same_database, find_version
 
-
-@runtime_checkable
-class StoredRun(Protocol):
-    """What `run` returns, as far as it says which run it is."""
-
-    @property
-    def run_id(self) -> int: ...
-    @property
-    def scenario(self) -> str: ...
-    @property
-    def version(self) -> int: ...
-
-
-RunRef = int | str | StoredRun
+RunRef = int | VersionRef
 
 
 def run_id_of(ref: RunRef) -> int | None:
-    """None for a name."""
-    if isinstance(ref, StoredRun):
-        return ref.run_id
-    return int(ref) if re.fullmatch(r"[0-9]{1,18}", str(ref)) else None
+    """The id that a number, its text or a run's result gives. A name or a version gives None."""
+    if hasattr(ref, "slf_run_id"):
+        if ref.slf_run_id is None:
+            raise VawsError("this storey loss run was not stored: run it again without store=False")
+        return int(ref.slf_run_id)
+    if hasattr(ref, "run_id"):
+        return int(ref.run_id)
+    return int(str(ref)) if re.fullmatch(r"[0-9]{1,18}", str(ref)) else None
 
 
 def store_run(transaction: Transaction, run: Run, spool: Spool, warnings: Sequence[str]) -> None:
@@ -60,11 +51,10 @@ def find_run(sql: DuckDBPyConnection, kind: Kind, ref: RunRef) -> tuple[Run, Ver
             (version,) = records(sql, Version, f"version_id = {run.version_id:d}")
             if version.kind != kind.name:
                 raise VawsError(f"run {run_id} is of the {version.kind} '{version.name}', not of any {kind.name}")
-            if isinstance(ref, StoredRun) and (ref.scenario, ref.version) != (version.name, version.version):
-                raise VawsError(f"run {run_id} is of {version.ref} here: the result given is from another database")
+            check_same_database(ref, version)
             return run, version
         raise VawsError(f"there is no run {run_id}")
-    version = find_version(sql, kind, str(ref))
+    version = find_version(sql, kind, ref)
     if runs := records(sql, Run, f"version_id = {version.version_id:d}"):
         return runs[-1], version
     # A run of an older version would answer for inputs that have since changed, so it must be asked for.

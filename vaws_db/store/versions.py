@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 from duckdb import DuckDBPyConnection
 
@@ -39,13 +39,34 @@ class Content(NamedTuple):
     tables: Mapping[str, Sequence[Row]]
 
 
+@runtime_checkable
+class OfVersion(Protocol):
+    """A result that stands for a stored version: the version itself, or a run of it."""
+
+    @property
+    def ref(self) -> str: ...
+    @property
+    def content_hash(self) -> str: ...
+
+
+VersionRef = str | OfVersion
+
+
 @dataclass(frozen=True)
 class StoredVersion:
-    scenario: str
-    version: int
-    content_hash: str
+    """A version of a scenario. It is accepted wherever a scenario is, and as a run it means its newest run."""
+
+    scenario: str  # the scenario's name
+    version: int  # its number, from 1
+    content_hash: str  # the SHA-256 of its settings and tables
     created: bool  # False if the newest version already had this content
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()  # what the checks found
+    changes: tuple[str, ...] = ()  # what `derive` changed, a sentence each
+
+    @property
+    def ref(self) -> str:
+        """The version as `NAME@3`."""
+        return f"{self.scenario}@{self.version}"
 
 
 def checked_name(name: str) -> str:
@@ -76,10 +97,24 @@ def ancestor_names(sql: DuckDBPyConnection, version: Version) -> set[str]:
     return names
 
 
-def split_ref(ref: str) -> tuple[str, int | None]:
-    """The name in `NAME` or `NAME@3`, and the number if there is one."""
-    numbered = _VERSIONED.fullmatch(ref)
-    return (numbered[1], int(numbered[2])) if numbered else (ref, None)
+def split_ref(ref: object) -> tuple[str, int | None]:
+    """The name in `NAME`, `NAME@3` or a result, and the version's number if there is one."""
+    text = ref.ref if isinstance(ref, OfVersion) else str(ref)
+    numbered = _VERSIONED.fullmatch(text)
+    return (numbered[1], int(numbered[2])) if numbered else (text, None)
+
+
+def kind_of(ref: object) -> str | None:
+    """The kind of input that a result belongs to. A name or a run's id does not say, and gives None."""
+    if not isinstance(ref, OfVersion):
+        return None
+    return "inventory" if hasattr(ref, "inventory") else SCENARIO.name
+
+
+def check_same_database(ref: object, version: Version) -> None:
+    """Refuse a result whose name and number mean other inputs here."""
+    if isinstance(ref, OfVersion) and (ref.ref != version.ref or ref.content_hash != version.content_hash):
+        raise VawsError(f"the result given, of {ref.ref}, is from another database: here it would mean other inputs")
 
 
 def unknown_name(sql: DuckDBPyConnection, kinds: Sequence[Kind], name: str) -> VawsError:
@@ -93,9 +128,9 @@ def unknown_name(sql: DuckDBPyConnection, kinds: Sequence[Kind], name: str) -> V
     return VawsError(f"there is no {' or '.join(wanted)} '{name}'{hint or ': import it first'}")
 
 
-def find_version(sql: DuckDBPyConnection, kind: Kind, ref: str) -> Version:
-    """The version that `NAME` (its newest) or `NAME@3` means."""
-    name, number = split_ref(str(ref))
+def find_version(sql: DuckDBPyConnection, kind: Kind, ref: VersionRef | int) -> Version:
+    """The version that `NAME` (its newest), `NAME@3` or a result means."""
+    name, number = split_ref(ref)
     versions = versions_of(sql, kind, name)
     if not versions:
         raise unknown_name(sql, [kind], name)
@@ -103,6 +138,7 @@ def find_version(sql: DuckDBPyConnection, kind: Kind, ref: str) -> Version:
         return versions[-1]
     for version in versions:
         if version.version == number:
+            check_same_database(ref, version)
             return version
     stored = ", ".join(str(version.version) for version in versions)
     raise VawsError(f"{kind.name} '{name}' has no version {number}; it has {stored}")
