@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
     from vaws_db.demo import NewFolder, Tour
     from vaws_db.export.formats import Exported
-    from vaws_db.history.listing import CheckedOut
+    from vaws_db.history.checkout import CheckedOut
     from vaws_db.history.upkeep import Compacted, Removed
     from vaws_db.inputs.arguments import PathText
     from vaws_db.inputs.problems import Problem
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from vaws_db.slf.results import StoreyLossRun
     from vaws_db.slf.verbs import StoredInventory
     from vaws_db.store.runs import RunRef
+    from vaws_db.store.user_sql import PlainRows
     from vaws_db.store.verification import Finding
     from vaws_db.store.versions import StoredVersion
     from vaws_db.studies.compare import Comparison
@@ -81,36 +82,42 @@ class Database:
 
     def list(self) -> pd.DataFrame:
         """The newest version of every scenario and inventory, with its counts of versions and runs."""
-        from vaws_db.history.listing import newest_versions
+        from vaws_db.store.listing import newest_versions
 
         return newest_versions(self._file)
 
-    def log(self, name: str, *, kind: str | None = None) -> pd.DataFrame:
+    def _list_rows(self) -> PlainRows:
+        """`list` for the command line, which starts sooner without pandas."""
+        from vaws_db.store.listing import newest_version_rows
+
+        return newest_version_rows(self._file)
+
+    def log(self, name: RunRef, *, kind: str | None = None) -> pd.DataFrame:
         """A row for each version, oldest first, and after it a row for each of its runs.
 
         `kind` is scenario or inventory. Here and in other methods, it is needed only where both have the name.
         """
         from vaws_db.history.listing import log
 
-        return log(self._file, name, kind=kind)
+        return log(self._file, name, kind)
 
     def show(self, ref: RunRef, *, kind: str | None = None) -> pd.DataFrame:
         """Summarise a version or a run, in the columns `section`, `key` and `value`."""
         from vaws_db.history.listing import show
 
-        return show(self._file, ref, kind=kind)
+        return show(self._file, ref, kind)
 
     def diff(self, old: RunRef, new: RunRef, *, kind: str | None = None) -> pd.DataFrame:
         """A row for each setting or cell that differs, and for each row that only one side has."""
         from vaws_db.history.listing import diff
 
-        return diff(self._file, old, new, kind=kind)
+        return diff(self._file, old, new, kind)
 
     def checkout(self, ref: RunRef, folder: PathText, *, force: bool = False, kind: str | None = None) -> CheckedOut:
         """Write the inputs as files that VAWS and `import` read. `force` replaces the inputs of a folder in use."""
-        from vaws_db.history.listing import checkout
+        from vaws_db.history.checkout import checkout
 
-        return checkout(self._file, ref, folder, force=force, kind=kind)
+        return checkout(self._file, ref, folder, force, kind)
 
     def rm(self, *refs: RunRef, force: bool = False, kind: str | None = None) -> Removed:
         """Remove runs by id, versions by `NAME@3`, or every version of `NAME`. Either all are removed, or none.
@@ -206,11 +213,27 @@ class Database:
 
     # SQL
 
-    def sql(self, text: str, params: Sequence[Any] | Mapping[str, Any] | None = None) -> pd.DataFrame:
-        """Run read-only SQL. `params` are the values of its `?` or `$name` placeholders."""
+    def sql(
+        self,
+        text: str,
+        params: Sequence[Any] | Mapping[str, Any] | None = None,
+        *,
+        max_rows: int | None = None,
+        seconds: float | None = None,
+    ) -> pd.DataFrame:
+        """Run read-only SQL. `params` are the values of its `?` or `$name` placeholders.
+
+        With `max_rows`, only the first so many rows come back. With `seconds`, a slower query is stopped with an error.
+        """
         from vaws_db.store.user_sql import run_sql
 
-        return run_sql(self._file, text, params)
+        return run_sql(self._file, text, params, max_rows, seconds)
+
+    def _sql_rows(self, text: str) -> PlainRows:
+        """`sql` for the command line, which starts sooner without pandas."""
+        from vaws_db.store.user_sql import plain_rows
+
+        return plain_rows(self._file, text)
 
     def queries(self) -> pd.DataFrame:
         """The name, question and parameters of each saved query. It does not use the database."""

@@ -84,8 +84,7 @@ def test_force_leaves_no_stale_input_and_keeps_other_files(db, stock, tmp_path):
     assert db.import_scenario(mine).content_hash == stored.content_hash
 
     (mine / "trial.cfg").write_text("[main]")
-    (warning,) = db.checkout("shed", mine, force=True).warnings
-    assert "trial.cfg was kept" in warning
+    assert "trial.cfg was kept" in db.checkout("shed", mine, force=True).warnings[0]
 
 
 def test_force_does_not_reach_through_a_link(stocked, stock, tmp_path):

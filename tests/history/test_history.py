@@ -69,6 +69,7 @@ def test_diff_of_a_run_includes_what_it_overrode(stocked):
 
 def test_diff_of_whole_rows(stocked, tmp_path):
     house = full_house().set({"construction_levels.levels": "poor", "construction_levels.probs": 1})
+    house.set({"options.construction_levels": True})
     house.set({"construction_levels.mean_factors": 0.9, "construction_levels.cv_factors": 1})
     house.factorings.remove(("batten", "rafter"))
     house.influences["sA1"]["A2"] = 0.25

@@ -33,7 +33,8 @@ def main() -> None:
         for argument in sys.argv:
             if any("\ud800" <= character <= "\udfff" for character in argument):
                 raise VawsError(f"the argument {argument!r} is not valid Unicode text")
-        app(prog_name="vawsdb")
+        # On Windows, typer would expand %VAR%, $$ and * even in quoted SQL.
+        app(prog_name="vawsdb", windows_expand_args=False)
     except VawsError as error:
         tell(f"error: {error}")
         sys.exit(1)

@@ -35,13 +35,17 @@ def _records(frame: pd.DataFrame) -> list[dict[str, Any]]:
 @app.command("list", epilog=example("list"))
 def list_scenarios(form: FormatOption = Format.table, db: DbOption = None) -> None:
     """List the scenarios and inventories."""
-    frame = vaws_db.open(db).list()
-    if form == Format.table and len(frame):
-        unused = ["kind"] if (frame["kind"] == "scenario").all() else []
-        unused += ["parent", "retrofit_cost"] if frame["parent"].isna().all() else []
-        frame = frame.drop(columns=unused).assign(content_hash=frame["content_hash"].str[:12])
-        frame = frame.rename(columns={"scenario": "name"}) if "kind" in frame else frame
-    print_frame(frame, form)
+    listed = vaws_db.open(db)._list_rows()
+    if form != Format.table or not listed.rows:
+        return print_rows(listed.columns, listed.rows, form)
+    columns = dict(zip(listed.columns, zip(*listed.rows, strict=True), strict=True))
+    columns["content_hash"] = tuple(content_hash[:12] for content_hash in columns["content_hash"])
+    if not any(columns["parent"]):
+        del columns["parent"], columns["retrofit_cost"]
+    if set(columns["kind"]) == {Kind.scenario}:
+        del columns["kind"]
+    headers = ["name" if name == "scenario" and "kind" in columns else name for name in columns]
+    print_rows(headers, zip(*columns.values(), strict=True), form)
 
 
 def _log_line(row: dict[str, Any]) -> str:

@@ -6,7 +6,7 @@ import typer
 
 import vaws_db
 from vaws_db.cli.app import DbOption, Format, FormatOption, app, example
-from vaws_db.cli.output import print_frame
+from vaws_db.cli.output import print_rows
 
 
 @app.command(
@@ -19,4 +19,5 @@ def sql(
     db: DbOption = None,
 ) -> None:
     """Run read-only SQL."""
-    print_frame(vaws_db.open(db).sql(text), form)
+    result = vaws_db.open(db)._sql_rows(text)
+    print_rows(result.columns, result.rows, form)

@@ -1,43 +1,21 @@
-"""Looking at what is stored, and writing a version back out."""
+"""Looking at what is stored: `log`, `show` and `diff`."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from pathlib import Path
+from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
 from vaws_db.errors import VawsError
-from vaws_db.history.checkout import check_out
 from vaws_db.history.references import Stored, inputs_of, resolve
-from vaws_db.inputs.arguments import PathText
 from vaws_db.inputs.columns import spelled
 from vaws_db.inputs.differences import Difference, row_differences, setting_differences
+from vaws_db.scenario.setting_definitions import LEVELS_SWITCH
+from vaws_db.scenario.settings import Settings
 from vaws_db.store.database_file import DatabaseFile
+from vaws_db.store.listing import versions_and_runs
 from vaws_db.store.removal import runs_of
 from vaws_db.store.runs import RunRef, run_warnings
-from vaws_db.store.versions import split_ref, version_warnings
+from vaws_db.store.versions import SCENARIO, Content, split_ref, version_warnings
 
-_LIST = """
-WITH own_runs AS (
-    SELECT kind, name, count(*) AS runs FROM vaws_store.runs r JOIN vaws_store.versions USING (version_id)
-    WHERE NOT r.removed GROUP BY ALL
-)
-SELECT name AS scenario, kind, version, count(*) OVER (PARTITION BY kind, name) AS versions, coalesce(runs, 0) AS runs,
-    content_hash, parent_scenario || '@' || parent_version AS parent, retrofit_cost, created_at, message
-FROM vaws_store.versions LEFT JOIN own_runs USING (kind, name) WHERE NOT removed
-QUALIFY version = max(version) OVER (PARTITION BY kind, name)
-ORDER BY kind <> 'scenario', kind, name
-"""
-_LOG = """
-SELECT name AS scenario, version, run_id, coalesce(r.created_at, v.created_at) AS created_at, content_hash,
-    parent_scenario || '@' || parent_version AS parent, retrofit_cost, edits, message,
-    n_models, seed, overrides, engine_version, source, kind
-FROM vaws_store.versions v JOIN (
-    SELECT * FROM vaws_store.runs WHERE NOT removed UNION ALL BY NAME SELECT version_id FROM vaws_store.versions
-) r USING (version_id)
-WHERE NOT v.removed AND kind = ? AND name = ? AND version = coalesce(?, version)
-ORDER BY version, run_id NULLS FIRST
-"""
 _VERSION_FACTS = (
     *("version", "content_hash", "created_at", "message"),
     *("parent_scenario", "parent_version", "retrofit_cost", "edits", "study"),
@@ -47,17 +25,50 @@ _RUN_FACTS = (
     *("source", "source_file", "detail", "trace", "study"),
 )
 
-
-@dataclass(frozen=True)
-class CheckedOut:
-    scenario: str
-    version: int
-    files: tuple[Path, ...]
-    warnings: tuple[str, ...]
+ShownRow = tuple[str, str, str]  # section, key and value
 
 
-def _facts(section: str, record: object, names: tuple[str, ...]) -> Iterator[tuple[str, str, str]]:
-    return ((section, name, text) for name in names if (text := spelled(getattr(record, name))))
+def log(file: DatabaseFile, ref: RunRef, kind: str | None) -> pd.DataFrame:
+    with file.reading() as sql:
+        stored = resolve(sql, ref, kind)
+        is_bare_name = isinstance(ref, str) and stored.run is None and split_ref(ref)[1] is None
+        only = None if is_bare_name else stored.version.version
+        return versions_and_runs(sql, stored.version.kind, stored.version.name, only)
+
+
+def _readable_settings(stored: Stored, content: Content) -> Mapping[str, str]:
+    """The settings with their defaults, since a version does not store the defaults of the newer ones."""
+    if stored.kind is not SCENARIO:
+        return content.settings
+    texts = Settings.from_texts(content.settings).all_texts()
+    del texts[LEVELS_SWITCH]  # the levels themselves show whether it is on
+    return texts
+
+
+def _facts(section: str, record: object, names: tuple[str, ...]) -> Iterator[ShownRow]:
+    """A row for each of the record's fields that has a value."""
+    for name in names:
+        if text := spelled(getattr(record, name)):
+            yield section, name, text
+
+
+def show(file: DatabaseFile, ref: RunRef, kind: str | None) -> pd.DataFrame:
+    with file.reading() as sql:
+        stored = resolve(sql, ref, kind)
+        content = inputs_of(sql, stored)
+        version = stored.version
+        warnings = version_warnings(sql, version) if stored.run is None else run_warnings(sql, stored.run)
+        run_ids = [run.run_id for run in runs_of(sql, [version])]
+    rows = [*_facts("run", stored.run, _RUN_FACTS)] if stored.run else []
+    rows.append(("version", version.kind, version.name))
+    rows += _facts("version", version, _VERSION_FACTS)
+    rows.append(("version", "runs", spelled(run_ids) or "none"))
+    for name, value in _readable_settings(stored, content).items():
+        section, _, key = name.partition(".")
+        rows.append((section, key, value))
+    rows += [("rows", table, str(len(own))) for table, own in content.tables.items() if own]
+    rows += [("warnings", str(number), warning) for number, warning in enumerate(warnings, start=1)]
+    return pd.DataFrame(rows, columns=["section", "key", "value"])
 
 
 def _beside_inputs(stored: Stored) -> dict[str, str]:
@@ -68,62 +79,18 @@ def _beside_inputs(stored: Stored) -> dict[str, str]:
     return facts
 
 
-def newest_versions(file: DatabaseFile) -> pd.DataFrame:
-    """The newest version of every scenario and inventory, with its counts of versions and runs."""
+def diff(file: DatabaseFile, old_ref: RunRef, new_ref: RunRef, kind: str | None) -> pd.DataFrame:
     with file.reading() as sql:
-        return sql.execute(_LIST).df()
-
-
-def log(file: DatabaseFile, name: str, *, kind: str | None = None) -> pd.DataFrame:
-    """A row for each version, oldest first, and after it a row for each of its runs."""
-    with file.reading() as sql:
-        _, version, run = resolve(sql, name, kind)
-        only = version.version if run else split_ref(name)[1]
-        return sql.execute(_LOG, [version.kind, version.name, only]).df()
-
-
-def show(file: DatabaseFile, ref: RunRef, *, kind: str | None = None) -> pd.DataFrame:
-    """A summary as text, in the columns `section`, `key` and `value`: origin, settings, sizes and warnings."""
-    with file.reading() as sql:
-        stored = resolve(sql, ref, kind)
-        version, run, content = stored.version, stored.run, inputs_of(sql, stored)
-        warnings = version_warnings(sql, version) if run is None else run_warnings(sql, run)
-        run_ids = [run.run_id for run in runs_of(sql, [version])]
-    rows = [*_facts("run", run, _RUN_FACTS)] if run else []
-    rows += [("version", version.kind, version.name), *_facts("version", version, _VERSION_FACTS)]
-    rows.append(("version", "runs", spelled(run_ids) or "none"))
-    for name, value in sorted(content.settings.items(), key=lambda item: not item[0].startswith("main.")):
-        section, _, key = name.partition(".")
-        rows.append((section, key, value))
-    rows += [("rows", table, str(len(own))) for table, own in content.tables.items() if own]
-    rows += [("warnings", str(number), warning) for number, warning in enumerate(warnings, start=1)]
-    return pd.DataFrame(rows, columns=["section", "key", "value"])
-
-
-def diff(file: DatabaseFile, old: RunRef, new: RunRef, *, kind: str | None = None) -> pd.DataFrame:
-    """A row for each setting or cell that differs, and for each row that only one side has."""
-    with file.reading() as sql:
-        a, b = resolve(sql, old, kind), resolve(sql, new, kind)
-        if a.kind is not b.kind:
-            raise VawsError(f"{a.label} ({a.kind.name}) and {b.label} ({b.kind.name}) are not of one kind")
-        before, after = inputs_of(sql, a), inputs_of(sql, b)
+        old = resolve(sql, old_ref, kind)
+        new = resolve(sql, new_ref, kind)
+        if old.kind is not new.kind:
+            raise VawsError(f"{old.label} ({old.kind.name}) and {new.label} ({new.kind.name}) are not of one kind")
+        before = inputs_of(sql, old)
+        after = inputs_of(sql, new)
     found = [
-        *setting_differences("catalogue", _beside_inputs(a), _beside_inputs(b)),
-        *setting_differences("settings", before.settings, after.settings),
+        *setting_differences("catalogue", _beside_inputs(old), _beside_inputs(new)),
+        *setting_differences("settings", _readable_settings(old, before), _readable_settings(new, after)),
     ]
-    for name, table in a.kind.tables.items():
+    for name, table in old.kind.tables.items():
         found += row_differences(name, table, before.tables[name], after.tables[name])
     return pd.DataFrame(found, columns=Difference._fields, dtype=object)
-
-
-def checkout(
-    file: DatabaseFile, ref: RunRef, folder: PathText, *, force: bool = False, kind: str | None = None
-) -> CheckedOut:
-    """Write the inputs as files that VAWS and `import` read. `force` replaces the inputs of a folder in use."""
-    with file.reading() as sql:
-        stored = resolve(sql, ref, kind)
-        content = inputs_of(sql, stored)
-    files, warnings = check_out(stored.kind, content, file.output(folder), force)
-    if stored.run is not None and stored.run.source != "drawn":
-        warnings.append(f"{stored.label} took its houses from {stored.run.source_file}, which is not among these")
-    return CheckedOut(stored.version.name, stored.version.version, tuple(files), tuple(warnings))

@@ -6,8 +6,10 @@ from duckdb import DuckDBPyConnection
 
 from vaws_db.errors import VawsError
 from vaws_db.inputs.columns import spelled
+from vaws_db.scenario.settings import Settings
 from vaws_db.slf.storage import INVENTORY, read_results
 from vaws_db.store.catalogue import Run, Version, records
+from vaws_db.store.listing import kind_of_run
 from vaws_db.store.runs import RunRef, find_run, run_id_of
 from vaws_db.store.versions import SCENARIO, Content, Kind, find_version, read_content, split_ref, unknown_name
 
@@ -43,23 +45,26 @@ def resolve(sql: DuckDBPyConnection, ref: RunRef, kind: str | None) -> Stored:
     if not allowed:
         raise VawsError(f"the kind must be {' or '.join(known.name for known in KINDS)}, not '{kind}'")
     if (run_id := run_id_of(ref)) is not None:
-        owner = f"version_id IN (SELECT version_id FROM vaws_store.runs WHERE run_id = {run_id:d})"
-        kinds = {version.kind for version in records(sql, Version, owner)}
-        found = next((known for known in allowed if known.name in kinds), allowed[0])
+        owner = kind_of_run(sql, run_id)
+        found = next((known for known in allowed if known.name == owner), allowed[0])
         run, version = find_run(sql, found, ref)
         return Stored(found, version, run)
-    found = _kind_of(sql, split_ref(str(ref))[0], allowed)
+    name, _ = split_ref(str(ref))
+    found = _kind_of(sql, name, allowed)
     return Stored(found, find_version(sql, found, str(ref)))
 
 
 def inputs_of(sql: DuckDBPyConnection, stored: Stored) -> Content:
-    """A version's content; for a run, with the settings that it was run with."""
-    content, run = read_content(sql, stored.kind, stored.version), stored.run
+    """A version's content. For a run, the settings are those that it was run with."""
+    content = read_content(sql, stored.kind, stored.version)
+    run = stored.run
     if run is None:
         return content
     if stored.kind is SCENARIO:
-        own = run.changed_settings | {"main.no_models": str(run.n_models), "main.random_seed": str(run.seed)}
-    else:
-        parameters = {"realisations": run.n_models, "seed": run.seed, **read_results(sql, run)[0]}
-        own = {f"parameters.{name}": spelled(value) for name, value in parameters.items() if value is not None}
-    return Content({**content.settings, **own}, content.tables)
+        size = {"main.no_models": str(run.n_models), "main.random_seed": str(run.seed)}
+        settings = Settings.from_texts({**content.settings, **run.changed_settings, **size})
+        return Content(settings.texts(), content.tables)
+    own_parameters, _ = read_results(sql, run)
+    parameters = {"realisations": run.n_models, "seed": run.seed, **own_parameters}
+    texts = {f"parameters.{name}": spelled(value) for name, value in parameters.items() if value is not None}
+    return Content(texts, content.tables)

@@ -5,7 +5,8 @@ from itertools import pairwise
 from vaws_db.inputs.columns import REQUIRED, spelled
 from vaws_db.inputs.problems import Problems
 from vaws_db.scenario import limits
-from vaws_db.scenario.settings import SETTINGS, Settings
+from vaws_db.scenario.setting_definitions import LEVELS_SWITCH, SETTINGS
+from vaws_db.scenario.settings import Settings
 
 # A list, the list that it goes with, and how many more entries it has.
 _PAIRED = (
@@ -40,7 +41,7 @@ def _required(settings: Settings, problems: Problems) -> None:
         needed.setdefault("debris.building_spacing", ", and options.differential_shielding is on")
     if settings["options.wall_collapse"]:
         needed["wall_collapse."] = ", and options.wall_collapse is on"
-    if any(name.startswith("construction_levels.") for name in settings.origins):
+    if settings[LEVELS_SWITCH]:
         needed["construction_levels."] = ", and the section needs all four lists"
     given = {name.partition(".")[0] for name in settings.origins}
     for start, why in needed.items():

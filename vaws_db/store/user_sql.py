@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+import threading
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import duckdb
 
@@ -14,10 +16,17 @@ from vaws_db.store.database_file import DatabaseFile
 if TYPE_CHECKING:
     import pandas as pd
 
+Values = Sequence[Any] | Mapping[str, Any] | None
+
+# The types whose values print the same whether or not they have been through pandas.
+_SIMPLE_TYPE = re.compile(
+    r"BOOLEAN|VARCHAR|DOUBLE|FLOAT|U?(TINYINT|SMALLINT|INTEGER|BIGINT)|HUGEINT|TIMESTAMP|DECIMAL\(.*\)"
+)
 _WRITES_FILES = ("COPY", "EXPORT")
+_CHANGES = ("INSERT", "UPDATE", "DELETE", "MERGE_INTO", "CREATE", "DROP", "ALTER", "VACUUM", "ANALYZE")
 
 
-def _check(text: str) -> None:
+def _checked_statements(text: str) -> list[duckdb.Statement]:
     """A read-only connection is not enough: DuckDB always lets COPY write to the database's own path."""
     statements = duckdb.extract_statements(text)
     if not statements:
@@ -30,6 +39,7 @@ def _check(text: str) -> None:
             verbs = [re.split(rb"\W", encoded[at:], maxsplit=1)[0].decode().upper() for at in starts]
         if any(verb in _WRITES_FILES for verb in verbs):
             raise VawsError("SQL here only reads, and writes no files: print the result with --format csv instead")
+    return statements
 
 
 def _plain(value: Any) -> Any:
@@ -45,31 +55,113 @@ def _plain(value: Any) -> Any:
     return value.item() if isinstance(value, np.generic) else value
 
 
-def frame(
-    sql: duckdb.DuckDBPyConnection, text: str, values: Sequence[Any] | Mapping[str, Any] | None = None
-) -> pd.DataFrame:
-    """The result of the last statement in `text`."""
+class PlainRows(NamedTuple):
+    """A result for printing. It needs no pandas, which takes longer to load than most queries take to run."""
+
+    columns: list[str]
+    rows: list[tuple[Any, ...]]
+
+
+@contextmanager
+def _explained() -> Iterator[None]:
     try:
-        _check(text)
-        result = sql.execute(text, _plain(values))
-        types = [str(column[1]) for column in result.description]
-        rows = result.df()
+        yield
     except duckdb.InterruptException:
         raise
     except duckdb.PermissionException as error:
         raise VawsError(f"SQL here can reach the database only, and no other file. {error}") from error
     except duckdb.Error as error:
-        reads_only = "SQL here only reads. " if "read-only mode" in str(error) else ""
-        raise VawsError(f"{reads_only}{error}") from error
+        raise VawsError(str(error)) from error
     except (TypeError, UnicodeError) as error:
         raise VawsError("the SQL is not valid text") from error
+
+
+def _execute(sql: duckdb.DuckDBPyConnection, text: str, values: Values) -> None:
+    """Run the statements of `text`, and leave the result of the last one in the connection."""
+    statements = _checked_statements(text)
+    try:
+        sql.execute(text, None if values is None else _plain(values))
+    except duckdb.InvalidInputException as error:
+        if any(statement.type.name in _CHANGES for statement in statements):
+            raise VawsError(f"SQL here only reads. {error}") from error
+        raise
+
+
+def _first_rows(sql: duckdb.DuckDBPyConnection, count: int) -> pd.DataFrame:
+    """Fetch in chunks, so that the rest of a huge result is never made."""
+    import pandas as pd
+
+    chunks = [sql.fetch_df_chunk()]
+    fetched = len(chunks[0])
+    while fetched < count and len(chunk := sql.fetch_df_chunk()):
+        chunks.append(chunk)
+        fetched += len(chunk)
+    return pd.concat(chunks, ignore_index=True).head(count)
+
+
+def _fetch_frame(sql: duckdb.DuckDBPyConnection, max_rows: int | None = None) -> pd.DataFrame:
+    types = [str(column[1]) for column in sql.description]
+    rows = sql.df() if max_rows is None else _first_rows(sql, max_rows)
     for name, kind in zip(rows.columns, types, strict=True):
         if kind == "HUGEINT" and not (rows[name].abs() >= 2**53).any():  # a sum of whole numbers
             rows[name] = rows[name].astype("Int64")
     return rows
 
 
-def run_sql(file: DatabaseFile, text: str, params: Sequence[Any] | Mapping[str, Any] | None = None) -> pd.DataFrame:
-    """Run read-only SQL. `params` are the values of its `?` or `$name` placeholders."""
-    with file.reading(all_cores=True) as sql:
-        return frame(sql, text, params)
+def frame(
+    sql: duckdb.DuckDBPyConnection, text: str, values: Values = None, max_rows: int | None = None
+) -> pd.DataFrame:
+    """The result of the last statement in `text`."""
+    with _explained():
+        _execute(sql, text, values)
+        return _fetch_frame(sql, max_rows)
+
+
+@contextmanager
+def _time_limit(sql: duckdb.DuckDBPyConnection, seconds: float | None) -> Iterator[None]:
+    if seconds is None:
+        yield
+        return
+    finished = threading.Event()
+    expired = threading.Event()
+
+    def watch() -> None:
+        wait = seconds
+        while not finished.wait(wait):  # again and again, since an interrupt between two statements is lost
+            expired.set()
+            sql.interrupt()
+            wait = 0.05
+
+    watcher = threading.Thread(target=watch, daemon=True)
+    watcher.start()
+    try:
+        yield
+    except (duckdb.Error, VawsError, RuntimeError):
+        if not expired.is_set():
+            raise
+    finally:
+        finished.set()
+        watcher.join()
+    if expired.is_set():
+        raise VawsError(f"the SQL was stopped at its limit of {seconds:g} s")
+
+
+def run_sql(file: DatabaseFile, text: str, values: Values, max_rows: int | None, seconds: float | None) -> pd.DataFrame:
+    if max_rows is not None and not (isinstance(max_rows, int) and max_rows >= 0):
+        raise VawsError(f"max_rows must be a whole number of at least 0, not {max_rows!r}")
+    if seconds is not None and not (isinstance(seconds, int | float) and 0 < seconds < 1e6):
+        raise VawsError(f"seconds must be a number above 0 and below a million, not {seconds!r}")
+    with file.reading(all_cores=True) as sql, _time_limit(sql, seconds):
+        return frame(sql, text, values, max_rows)
+
+
+def plain_rows(file: DatabaseFile, text: str) -> PlainRows:
+    """The same values as `run_sql` gives."""
+    with file.reading(all_cores=True) as sql, _explained():
+        _execute(sql, text, None)
+        names = [column[0] for column in sql.description]
+        is_simple = all(_SIMPLE_TYPE.fullmatch(str(column[1])) for column in sql.description)
+        if is_simple and len({name.lower() for name in names}) == len(names):  # a frame renames repeated columns
+            return PlainRows(names, sql.fetchall())
+        rows = _fetch_frame(sql)
+        return PlainRows(list(rows.columns), list(rows.itertuples(index=False, name=None)))
