@@ -50,7 +50,7 @@ def store_study(sql: DuckDBPyConnection, study: StudyRecord) -> None:
     if _newest(sql, study.name) == study:
         return
     study_id = scalar(sql, "SELECT coalesce(max(study_id), 0) + 1 FROM vaws_store.studies")
-    region, curve, site_factor, file_name = astuple(study.hazard)
+    region, curve, site_factor, file_name = astuple(study.hazard)[:4]
     sql.execute(
         "INSERT INTO vaws_store.studies VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
         [

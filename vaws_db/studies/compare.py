@@ -12,10 +12,11 @@ from duckdb import DuckDBPyConnection
 from vaws_db.analysis.annual_loss import loss_ratios
 from vaws_db.analysis.curves import speed_reaching
 from vaws_db.analysis.differences import Interval, damage_at, difference, shared_speeds
+from vaws_db.scenario.settings import Settings
 from vaws_db.store.database_file import DatabaseFile
 from vaws_db.store.runs import RunRef
 from vaws_db.studies.caveats import FEWEST_COHORTS, ComparedRun, mismatches, range_warnings, read_run, why_unpaired
-from vaws_db.studies.economics import Economics, PricingOptions, economics_of
+from vaws_db.studies.economics import Economics, Pricing, PricingOptions, pricing_of
 
 FEW = 30  # houses: with fewer, the mean of such skewed losses is far from normal
 _COUPLED = "with options.debris_vulnerability off, the damage to a cohort of houses drives the debris that they share"
@@ -136,10 +137,12 @@ class _Comparer:
 
 
 def compare_runs(
-    sql: DuckDBPyConnection, refs: Sequence[RunRef], economics: Economics | None, warnings: Sequence[str] = ()
+    sql: DuckDBPyConnection, refs: Sequence[RunRef], pricing: Pricing | None, warnings: Sequence[str] = ()
 ) -> Comparison:
     """The first of `refs` is the base."""
-    comparer = _Comparer(sql, read_run(sql, refs[0]), economics)
+    base = read_run(sql, refs[0])
+    economics = pricing.economics(Settings.from_texts(base.settings)) if pricing else None
+    comparer = _Comparer(sql, base, economics)
     for ref in refs[1:]:
         comparer.add(read_run(sql, ref))
     return Comparison(
@@ -154,6 +157,6 @@ def compare_runs(
 def compare(file: DatabaseFile, refs: Sequence[RunRef], options: PricingOptions) -> Comparison:
     """The first of `refs` is the base."""
     warnings: list[str] = []
-    economics = economics_of(options, warnings)
+    pricing = pricing_of(options, warnings)
     with file.reading(all_cores=True) as sql:
-        return compare_runs(sql, refs, economics, warnings)
+        return compare_runs(sql, refs, pricing, warnings)

@@ -7,12 +7,13 @@ from itertools import groupby
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
+from vaws_db.analysis.hazard import HazardChoice
 from vaws_db.inputs.arguments import option_value
 from vaws_db.store.catalogue import scalar
 from vaws_db.store.database_file import DatabaseFile
 from vaws_db.store.studies import StudyRecord, find_study
 from vaws_db.studies.compare import Comparison, compare_runs
-from vaws_db.studies.economics import Economics
+from vaws_db.studies.economics import Economics, Pricing
 from vaws_db.studies.values import BUDGET
 
 
@@ -52,7 +53,7 @@ def dollars(amount: float) -> str:
     return f"{'-' * (round(amount) < 0)}${abs(amount):,.0f}"
 
 
-def _verdict(sql: DuckDBPyConnection, table: pd.DataFrame, economics: Economics, budget: float | None) -> Iterator[str]:
+def _verdict(sql: DuckDBPyConnection, table: pd.DataFrame, economics: Pricing, budget: float | None) -> Iterator[str]:
     options = _affordable(table, budget)
     best, safest = options.iloc[0], options.sort_values(["aal", "cost"], kind="stable").iloc[0]
     within = "" if budget is None else f" within {dollars(budget)}"
@@ -75,7 +76,9 @@ def _verdict(sql: DuckDBPyConnection, table: pd.DataFrame, economics: Economics,
 
 
 def rank_study(sql: DuckDBPyConnection, study: StudyRecord, warnings: Sequence[str] = ()) -> Study:
-    economics = Economics(study.hazard, study.discount, study.life)
+    stored = study.hazard
+    choice = HazardChoice(stored.region, stored.curve, stored.file_name, None, stored.site_factor)
+    economics = Pricing(choice, study.discount, study.life)
     comparisons, tables, verdicts = {}, [], {}
     for varied, group in groupby(study.options, lambda option: option.varied):
         options = list(group)
@@ -89,7 +92,7 @@ def rank_study(sql: DuckDBPyConnection, study: StudyRecord, warnings: Sequence[s
     return Study(
         study.name,
         scalar(sql, base, [study.base_version_id]),
-        economics,
+        Economics(stored, study.discount, study.life),
         study.budget,
         pd.concat(tables, ignore_index=True),
         comparisons,

@@ -146,7 +146,7 @@ def read_study(path: Path, problems: Problems) -> StudyFile:
         region=hazard.value(_REGION),
         curve=read_hazard_curve(path.parent / file, problems) if file else (),
         hazard_file=Path(file).name if file else None,
-        site_factor=hazard.value(SITE_FACTOR),
+        site_factor=hazard.value(SITE_FACTOR) or 1.0,
         discount=study.value(DISCOUNT),
         life=study.value(LIFE),
         budget=study.value(BUDGET),
