@@ -1,0 +1,103 @@
+"""Drawing uncertain inputs, and finding from the draws which of them decide the outcome."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy.interpolate import BSpline
+from scipy.stats import qmc
+
+_INNER_KNOTS = (1, 2, 4, 8)
+_VALUES_PER_TERM = 8  # a curve with more terms than this allows would follow the noise
+_ROUNDS = 2
+
+
+def sobol_points(count: int, dimensions: int, seed: int) -> np.ndarray:
+    """The first `count` points of a scrambled Sobol sequence, strictly between 0 and 1, by point and dimension."""
+    sequence = qmc.Sobol(dimensions, seed=np.random.default_rng(seed))
+    points = sequence.random_base2(math.ceil(math.log2(count)))[:count]
+    return np.asarray(np.clip(points, 1e-9, 1 - 1e-9))
+
+
+def chance_of_being_best(npv: np.ndarray) -> np.ndarray:
+    """For each option, the share of draws in which its NPV is the highest. The first of equal options wins."""
+    draws, options = npv.shape
+    return np.bincount(npv.argmax(axis=1), minlength=options) / draws
+
+
+def _candidate_terms(values: np.ndarray) -> Iterator[np.ndarray]:
+    """Ever more flexible curves through `values`, as terms by value: a line, a parabola, a cubic, then splines."""
+    distinct = np.unique(values)
+    most_terms = len(distinct) // _VALUES_PER_TERM
+    standard = (values - values.mean()) / (values.std() or 1.0)
+    for degree in range(1, max(1, min(3, most_terms)) + 1):
+        yield standard[:, None] ** np.arange(1, degree + 1)
+    for count in _INNER_KNOTS:
+        if count + 3 <= most_terms:
+            knots = np.pad(np.quantile(distinct, np.linspace(0, 1, count + 2)), 3, mode="edge")
+            yield BSpline.design_matrix(values, knots, 3).toarray()[:, 1:]  # the constant stands for the first
+
+
+def _prediction_error(values: np.ndarray, terms: np.ndarray, outcomes: np.ndarray) -> float:
+    """How badly the curves miss a value that is left out of their fit. Every outcome counts alike, whatever its size.
+
+    Draws that share a value are averaged first, so that they are left out together.
+    """
+    _, first, group, counts = np.unique(values, return_index=True, return_inverse=True, return_counts=True)
+    means = np.column_stack([np.bincount(group, outcome) / counts for outcome in outcomes.T])
+    basis, _ = np.linalg.qr(np.column_stack([np.ones(len(first)), terms[first]]))
+    residuals = means - basis @ (basis.T @ means)
+    leverage = (basis**2).sum(axis=1, keepdims=True)
+    misses = residuals / np.maximum(1 - leverage, 1e-12)
+    return float(np.log((misses**2).sum(axis=0) + 1e-300).sum())
+
+
+def _joint_fit(terms: list[np.ndarray], outcomes: np.ndarray) -> list[np.ndarray]:
+    """Fit the centred outcomes with all the inputs' curves at once, and give each input's part of the fit."""
+    centred = [each - each.mean(axis=0) for each in terms]
+    coefficients = np.linalg.lstsq(np.hstack(centred), outcomes, rcond=None)[0]
+    ends = np.cumsum([each.shape[1] for each in centred])
+    return [each @ own for each, own in zip(centred, np.split(coefficients, ends[:-1]), strict=True)]
+
+
+def main_effects(inputs: np.ndarray, outcomes: np.ndarray) -> list[np.ndarray]:
+    """For each input x, E[outcome | x] less the outcome's mean, by draw and outcome.
+
+    `inputs` is by draw and input, and they must be independent. The outcomes are regressed on a curve in each input.
+    Fitting all the curves together keeps the effect of one input out of the noise in another's.
+    """
+    centred = outcomes - outcomes.mean(axis=0)
+    terms = [next(_candidate_terms(values)) for values in inputs.T]
+    for _ in range(_ROUNDS):
+        effects = _joint_fit(terms, centred)
+        residuals = centred - sum(effects)
+        for i, values in enumerate(inputs.T):
+            own = residuals + effects[i]
+            candidates = list(_candidate_terms(values))
+            errors = [_prediction_error(values, candidate, own) for candidate in candidates]
+            terms[i] = candidates[int(np.argmin(errors))]
+    return _joint_fit(terms, centred)
+
+
+class Importance(NamedTuple):
+    """How much each input matters. Both arrays are by input."""
+
+    shares: np.ndarray  # the first-order Sobol index of one option's NPV
+    worth_knowing: np.ndarray  # the expected value of perfect information, in the unit of the NPV
+
+
+def importance(inputs: np.ndarray, npv: np.ndarray, option: int) -> Importance:
+    """`inputs` is by draw and input, and `npv` by draw and option. The shares are of the variance of `option`."""
+    effects = main_effects(inputs, npv)
+    means = npv.mean(axis=0)
+    chosen = npv[:, option]
+    shares = np.zeros(len(effects))
+    if np.ptp(chosen) > 0:
+        shares = np.array([effect[:, option].var() for effect in effects]) / chosen.var()
+    # What is gained in each draw by changing from the option that is best on average to the best given the input.
+    worth = []
+    for effect in effects:
+        expected = means + effect
+        worth.append((expected.max(axis=1) - expected[:, means.argmax()]).mean())
+    return Importance(np.minimum(shares, 1.0), np.array(worth))
