@@ -13,7 +13,7 @@ from distributed import Client
 import vaws_db
 from vaws_db import VawsError
 from vaws_db.progress import Progress
-from vaws_db.runs.machines import cohort_task
+from vaws_db.runs.cluster import run_task
 
 STUDY = """\
 base = "house"
@@ -91,7 +91,7 @@ def test_a_run_on_local_workers_stores_the_same_rows(own, cli):
 
 def test_a_worker_with_another_engine_refuses_the_work():
     with pytest.raises(VawsError, match="install the same everywhere"):
-        cohort_task("0.0.0 (00000000)", b"", 1, range(1), {})
+        run_task("0.0.0 (00000000)", b"")
 
 
 def test_a_scheduler_that_does_not_answer_is_named(own):
