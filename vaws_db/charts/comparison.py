@@ -7,10 +7,9 @@ import pandas as pd
 from shapely import box
 
 from vaws_db.charts.contents import Compared
-from vaws_db.charts.curves import UNIT_RANGE, hover
 from vaws_db.charts.figure import Figure, NothingToDraw
 from vaws_db.charts.page import Table, cell
-from vaws_db.charts.theme import BLUE, GREY, INK, PALETTE, VERMILLION, WIDE, source, speed_axis, tips
+from vaws_db.charts.theme import BLUE, GREY, INK, PALETTE, UNIT_RANGE, VERMILLION, WIDE, hover, source, speed_axis, tips
 
 DOLLARS = "$,.0f"
 _DASHES = ([1, 0], [1, 0], [7, 3], [1, 0], [3, 2], [1, 0], [9, 3, 2, 3])

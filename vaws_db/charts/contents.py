@@ -1,30 +1,26 @@
-"""What is read from the database for a report or a picture."""
+"""What the charts are drawn from: plain values and frames, which `report/reading.py` fills."""
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from vaws_db.scenario.scenario import Scenario
-from vaws_db.store.catalogue import Run, Version
 
 
 @dataclass(frozen=True)
 class Subject:
     """A run that is reported on."""
 
-    label: str  # the shortest name that tells it from the others
-    run: Run
-    version: Version
-    warnings: list[str]
-    vulnerability: pd.DataFrame
-
-    @property
-    def origin(self) -> str:
-        size = f"{self.run.n_models:,} model{'s' * (self.run.n_models != 1)}"
-        source = {"imported": f"imported from {self.run.source_file}", "samples": f"taken from {self.run.source_file}"}
-        changes = "".join(f", {name} = {value}" for name, value in self.run.changed_settings.items())
-        drawn = source.get(self.run.source, f"seed {self.run.seed}")
-        return f"Run {self.run.run_id} of {self.version.ref}: {size}, {drawn}{changes}"
+    label: str  # the shortest name that tells it from the other runs
+    run_id: int
+    scenario_name: str
+    origin: str  # one line with its version, size, seed and overrides
+    n_models: int
+    detail: int  # how many of the models have their connections stored
+    trace: int  # how many have their loads stored
+    warnings: list[str]  # what must be repeated wherever its figures are shown
+    vulnerability: pd.DataFrame  # wind_speed, mean_di, p05, p95
 
 
 @dataclass(frozen=True)
@@ -33,8 +29,8 @@ class Curves:
 
     subject: Subject
     scenario: Scenario
-    fits: pd.DataFrame
-    fragility: pd.DataFrame
+    fits: pd.DataFrame  # rows of the view curve_fits
+    fragility: pd.DataFrame  # state, threshold, wind_speed, probability
     by_speed: pd.DataFrame  # means, shares and percentiles of house_results
     costs: pd.DataFrame  # wind_speed, damage_scenario, and the mean cost
 
@@ -52,18 +48,25 @@ class Failures:
 
 @dataclass(frozen=True)
 class Loads:
-    """Traced loads: a row for each model and connection, with `loads` by speed, `strength` and `capacity`."""
+    """The loads that a run traced."""
 
     subject: Subject
+    scenario: Scenario
     models: pd.DataFrame  # model, wind_direction
-    traces: pd.DataFrame
+    traces: pd.DataFrame  # model, conn_name, strength, capacity, and `loads`: one for each speed up to the failure
 
 
 @dataclass(frozen=True)
-class Details:
-    curves: Curves
-    failures: Failures
-    loads: Loads
+class Flights:
+    """Sample flights of debris at a house. Lengths are in m, from the house, with x pointing upwind."""
+
+    speeds: list[float]
+    direction: str  # where the wind comes from
+    items: pd.DataFrame  # pick (a position in `speeds`), type, source_x, source_y, x, y, impact
+    sources: np.ndarray  # x and y of each source
+    footprint: np.ndarray  # x and y of the house's corners
+    boundary_radius: float  # an item that crosses the house hits it only if it lands within this
+    reach: float  # no item that lands further away hits the house
 
 
 @dataclass(frozen=True)

@@ -8,18 +8,25 @@ from vaws_db.analysis.curves import FORMS
 from vaws_db.charts.contents import Curves
 from vaws_db.charts.figure import Figure, NothingToDraw
 from vaws_db.charts.page import Table
-from vaws_db.charts.theme import BLUE, GREEN, HALF, INK, VERMILLION, WIDE, series, source, speed_axis, tips
+from vaws_db.charts.theme import (
+    BLUE,
+    GREEN,
+    HALF,
+    INK,
+    SPEED_TIP,
+    UNIT_RANGE,
+    VERMILLION,
+    WIDE,
+    hover,
+    series,
+    source,
+    speed_axis,
+    tips,
+)
 
-SPEED_TIP = ("Gust speed (m/s)", ".4~f")
 DAMAGE_TITLE = "Damage index (repair / replacement cost)"
-UNIT_RANGE = alt.Scale(domain=[0, 1])
 _SPREAD = "5th to 95th percentile of houses"
 _METHODS = {"MLE": "Maximum likelihood", "OLS": "Least squares"}
-
-
-def hover(chart: alt.Chart, **fields: tuple[str, str | None]) -> alt.Chart:
-    """Unseen points that give a line its tooltips."""
-    return chart.mark_circle(size=140, opacity=0).encode(tooltip=tips(wind_speed=SPEED_TIP, **fields))
 
 
 def _spread(chart: alt.Chart, low: str, high: str, title: str) -> alt.Chart:

@@ -34,6 +34,7 @@ class Figure:
     caption: str = ""
     wide: bool = False
     picks: Mapping[str, int] = field(default_factory=dict)  # the parameters that pickers set, with their first values
+    picked: str = ""  # those first values in words, for a picture, which has no pickers
 
     def spec(self) -> dict[str, Any]:
         """Vega-Lite, with the data inside."""
@@ -91,7 +92,7 @@ def _packed(png: bytes) -> bytes:
 def picture(figure: Figure, form: str, notes: Sequence[str] = ()) -> bytes:
     """The figure as a file, with its title, and with `notes` and its caption under that."""
     width = 160 if figure.wide else 85
-    lines = [line for text in (*notes, figure.caption) for line in textwrap.wrap(text, width)]
+    lines = [line for text in (*notes, figure.picked, figure.caption) for line in textwrap.wrap(text, width)]
     title = {"text": figure.title, "subtitle": lines, "fontSize": 15, "offset": 14, "subtitlePadding": 6}
     spec = figure.spec() | {"title": title, "padding": 16}
     try:

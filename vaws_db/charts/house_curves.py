@@ -1,20 +1,14 @@
-"""The curves among a house's inputs, and its field of debris."""
-
-from collections.abc import Sequence
-from typing import Any
+"""The curves among a house's inputs."""
 
 import altair as alt
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from vaws_db.charts.curves import hover
 from vaws_db.charts.figure import Figure, NothingToDraw
-from vaws_db.charts.theme import BLUE, GREY, HALF, INK, VERMILLION, series, source, speed_axis, tips
+from vaws_db.charts.theme import BLUE, HALF, VERMILLION, hover, series, source, speed_axis, tips
 from vaws_db.scenario.scenario import Scenario
-from vaws_db.scenario.tables import DEBRIS_TYPES, DIRECTIONS
 
-FLIGHTS = 150
 _PERCENT = alt.Scale(domain=[0, 100])
 
 
@@ -85,60 +79,3 @@ def wall_collapse(scenario: Scenario) -> Figure:
     curve = pd.DataFrame({"roof": shares, "wall": np.interp(shares, roof, wall)})
     caption = f"The connections counted are of the types {', '.join(settings['wall_collapse.type_name'])}."
     return Figure("Wall collapse curve", chart.properties(**HALF), {"curve": curve}, caption)
-
-
-def flight_speeds(scenario: Scenario) -> list[float]:
-    """Up to nine speeds across the scenario's range, round ones where it has them."""
-    speeds = [speed for speed in scenario.settings.wind_speeds if speed > 0] or [1.0]
-    round_ones = [speed for speed in speeds if speed % 5 == 0]
-    speeds = round_ones if len(round_ones) > 2 else speeds
-    return speeds[:: -(-len(speeds) // 9)]
-
-
-def debris_flights(scenario: Scenario, speeds: Sequence[float], direction: int) -> Figure:
-    """It opens on the middle one of `speeds`."""
-    if not scenario.settings["options.debris"]:
-        raise NothingToDraw("Debris is switched off.")
-    from vaws_db.engine.debris import FLIGHT, debris_field, sample_flights  # numba is slow to import
-
-    field = debris_field(scenario)
-    if not len(field.sources):
-        raise NothingToDraw("There is no source of debris within debris_radius.")
-    samples = np.zeros((len(speeds), FLIGHTS), FLIGHT)
-    for speed, sample in zip(speeds, samples, strict=True):
-        sample_flights(field, direction, float(speed), sample)
-    flights = pd.DataFrame(samples.ravel()).assign(pick=np.repeat(range(len(speeds)), FLIGHTS))
-    flights["type"] = [DEBRIS_TYPES[i] for i in flights.type]
-    flights["outcome"] = np.where(flights.pop("impact"), "Hits the house", "Misses")
-    turn = np.linspace(0, 2 * np.pi, 73)
-    data = {
-        "flights": flights,
-        "sources": pd.DataFrame(field.sources, columns=["x", "y"]),
-        "house": pd.DataFrame(field.footprints[direction], columns=["x", "y"]),
-        "boundary": pd.DataFrame({"x": np.cos(turn), "y": np.sin(turn)}) * field.boundary_radius,
-    }
-
-    far, side = np.maximum(np.abs(field.sources).max(axis=0), field.reach) * [1.05, 1.15]
-    near = max(1.5 * field.reach, 0.3 * far)
-    scale = min(860 / (far + near), 400 / (2 * side))
-    x = alt.X("x:Q", title="Distance upwind (m)", scale=alt.Scale(domain=[-near, far], nice=False))
-    y = alt.Y("y:Q", title="Distance across the wind (m)", scale=alt.Scale(domain=[-side, side], nice=False))
-    key: dict[str, Any] = {
-        "scale": alt.Scale(domain=["Source", "Misses", "Hits the house"], range=[INK, "#7fb8d8", VERMILLION]),
-        "legend": alt.Legend(title=None, symbolOpacity=1),
-    }
-    picked = source("flights").transform_filter("datum.pick == speed").encode(x, y, alt.Color("outcome:N", **key))
-    in_order = alt.OrderValue(None)
-    chart = alt.layer(
-        source("house").mark_line(fill="#d0d4d8", color=INK, strokeWidth=1.2).encode(x, y, order=in_order),
-        source("boundary").mark_line(color=GREY, strokeDash=[4, 3], strokeWidth=1).encode(x, y, order=in_order),
-        picked.mark_rule(clip=True, opacity=0.6).encode(x2="source_x:Q", y2="source_y:Q"),
-        picked.mark_circle(clip=True, size=22, opacity=1).encode(tooltip=tips(type=("Item", None))),
-        source("sources").mark_square(size=40, opacity=1).encode(x, y, color=alt.ColorDatum("Source", **key)),
-    ).properties(width=round((far + near) * scale), height=round(2 * side * scale))
-    caption = (
-        f"{len(field.sources):,} sources and {FLIGHTS} sample items, not those of any run. The wind blows from right "
-        f"to left, and the house is turned for a wind from {DIRECTIONS[direction]}. An item hits if it lands on the "
-        "house, or crosses it and lands inside the dashed circle."
-    )
-    return Figure("Debris sources and flights", chart, data, caption, wide=True, picks={"speed": len(speeds) // 2})

@@ -140,7 +140,7 @@ def cell(value: Any, style: str | None = None) -> str:
 
 
 @cache
-def _chart_library() -> str:
+def chart_library() -> str:
     """Vega and Vega-Lite as one script. Bundling them takes seconds, so the result is kept."""
     kept = Path(platformdirs.user_cache_dir("vawsdb"), f"vega-{version('vl-convert-python')}.js")
     with suppress(OSError, UnicodeError):
@@ -154,8 +154,8 @@ def _chart_library() -> str:
     return script
 
 
-def render_page(title: str, subtitle: str, sections: Sequence[Section]) -> bytes:
-    """The whole file, in UTF-8."""
+@cache
+def _templates() -> jinja2.Environment:
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader("vaws_db.charts"),
         autoescape=True,
@@ -165,8 +165,19 @@ def render_page(title: str, subtitle: str, sections: Sequence[Section]) -> bytes
     )
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     templates.filters["kind"] = lambda block: type(block).__name__
-    templates.globals["serial"] = itertools.count().__next__
-    page = templates.get_template("page.html").render(
-        title=title, subtitle=subtitle, sections=sections, release=__version__, library=Markup(_chart_library())
-    )
+    templates.globals["serial"] = itertools.count().__next__  # each set of tabs needs a name of its own
+    return templates
+
+
+def render_blocks(blocks: Sequence[Block]) -> Markup:
+    """A piece of HTML for another page, which must load `chart_library()`, blocks.css and blocks.js."""
+    piece = _templates().from_string('{% from "blocks.html" import flow %}{{ flow(blocks) }}')
+    return Markup(piece.render(blocks=blocks))
+
+
+def render_page(title: str, subtitle: str, sections: Sequence[Section]) -> bytes:
+    """The whole file, in UTF-8."""
+    template = _templates().get_template("page.html")
+    library = Markup(chart_library())
+    page = template.render(title=title, subtitle=subtitle, sections=sections, release=__version__, library=library)
     return page.encode()

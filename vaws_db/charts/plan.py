@@ -1,7 +1,7 @@
 """Drawing outlines on a plan that is to scale."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any, cast
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, TypeVar, cast
 
 import altair as alt
 import numpy as np
@@ -10,6 +10,8 @@ import pandas as pd
 from vaws_db.scenario.scenario import Scenario
 
 Outline = Sequence[tuple[float, float]]
+SHAPE_COLUMNS = ["name", "type", "coordinates", "x", "y", "roomy"]
+_Name = TypeVar("_Name")
 
 
 class Plan:
@@ -31,7 +33,7 @@ class Plan:
             across, down = np.ptp(corners, axis=0) * self.pixels_per_metre
             ring = [*outline, outline[0]]
             rows.append((name, "Polygon", [ring], *corners.mean(axis=0), bool(across >= 23 and down >= 10)))
-        return pd.DataFrame(rows, columns=["name", "type", "coordinates", "x", "y", "roomy"])
+        return pd.DataFrame(rows, columns=SHAPE_COLUMNS)
 
     def placed(self, chart: alt.Chart) -> alt.Chart:
         """Marks at the middles of the shapes. They also give the plan its axes."""
@@ -81,3 +83,8 @@ def groups_of(scenario: Scenario) -> dict[str, list[str]]:
 
 def connection_labels(scenario: Scenario) -> dict[str, str]:
     return {row.conn_name: f"{row.conn_name} ({row.type_name}, {row.zone_loc})" for row in scenario["connections"]}
+
+
+def positions(names: Iterable[_Name]) -> dict[_Name, int]:
+    """Each name's position. Pickers and charts exchange positions, so that no user's name enters an expression."""
+    return {name: position for position, name in enumerate(names)}

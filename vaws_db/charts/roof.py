@@ -1,32 +1,30 @@
-"""Where and when a run's connections fail."""
+"""The failure speeds of a run's connections, on the roof plan."""
 
 import math
-from collections.abc import Sequence
-from typing import Any, cast
 
 import altair as alt
 import numpy as np
 import pandas as pd
 
-from vaws_db.charts.contents import Failures, Loads, Subject
-from vaws_db.charts.curves import hover
+from vaws_db.charts.choices import known
+from vaws_db.charts.contents import Failures, Subject
 from vaws_db.charts.figure import Figure, NothingToDraw
-from vaws_db.charts.plan import Plan, groups_of
-from vaws_db.charts.theme import BLUE, GREY, INK, SKY, VERMILLION, WIDE, source, speed_axis, tips
+from vaws_db.charts.plan import Plan, groups_of, positions
+from vaws_db.charts.theme import INK, source, tips
+from vaws_db.scenario.scenario import Scenario
 
 NEVER = "#d0d4d8"
 
 
-def _needs_detail(failures: Failures) -> None:
+def require_detail(failures: Failures) -> None:
     if failures.connections.empty:
         raise NothingToDraw("The run holds no results by connection: it was stored with --detail 0.")
 
 
-def _houses_counted(subject: Subject) -> str:
-    run = subject.run
-    if run.detail < run.n_models:
-        return f"the first {run.detail:,} of the {run.n_models:,} houses"
-    return "the one house" if run.n_models == 1 else f"all {run.n_models:,} houses"
+def houses_counted(subject: Subject) -> str:
+    if subject.detail < subject.n_models:
+        return f"the first {subject.detail:,} of the {subject.n_models:,} houses"
+    return "the one house" if subject.n_models == 1 else f"all {subject.n_models:,} houses"
 
 
 def model_labels(models: pd.DataFrame) -> list[str]:
@@ -36,23 +34,23 @@ def model_labels(models: pd.DataFrame) -> list[str]:
 def heatmap_caption(failures: Failures) -> str:
     top = f"{failures.subject.vulnerability.wind_speed.max():g} m/s"
     mean = (
-        f"The mean is of {_houses_counted(failures.subject)}, leaving out those in which the connection held to {top}."
+        f"The mean is of {houses_counted(failures.subject)}, leaving out those in which the connection held to {top}."
     )
-    if failures.subject.run.n_models == 1:
+    if failures.subject.n_models == 1:
         mean = f"The run has one house, and ends at {top}."
     return f"{mean} When a house collapses, all its remaining connections fail at that speed."
 
 
 def outlined_groups(failures: Failures) -> list[str]:
-    _needs_detail(failures)
+    require_detail(failures)
     outlines = failures.scenario.outlines("connection_outlines")
     if not outlines:
         raise NothingToDraw("The connections have no outlines in connections.csv, so there is no roof plan.")
     return [group for group, members in groups_of(failures.scenario).items() if not outlines.keys().isdisjoint(members)]
 
 
-def has_fixed_scale(failures: Failures) -> bool:
-    return bool(failures.scenario.settings["heatmap.vmin"] < failures.scenario.settings["heatmap.vmax"])
+def has_fixed_scale(scenario: Scenario) -> bool:
+    return bool(scenario.settings["heatmap.vmin"] < scenario.settings["heatmap.vmax"])
 
 
 def _colour_scale(failures: Failures) -> list[alt.Parameter]:
@@ -118,127 +116,50 @@ def _heat_panel(plan: Plan, name: str) -> alt.LayerChart:
     return plan.layered(never, failed, dots)
 
 
-def heatmap(failures: Failures, groups: Sequence[str], model: int = 0, fixed: bool = False) -> Figure:
-    """`model` is 0 for the mean, or counts from 1 through `failures.models`. `fixed` takes the `[heatmap]` scale."""
+def heatmap(
+    failures: Failures, group: str | None = None, model: int | None = None, fixed_scale: bool = False
+) -> Figure:
+    """Failure speeds on the plan of one group or of all: the mean, or those of one of `failures.models`.
+
+    The figure's parameter `model` is 0 for the mean, and then counts through the models. `fixed` is 1 for the colours
+    of the `[heatmap]` settings.
+    """
     scenario = failures.scenario
-    outlines, members = scenario.outlines("connection_outlines"), groups_of(scenario)
-    plan, types = Plan(outlines), {row.conn_name: row.type_name for row in scenario["connections"]}
+    members = groups_of(scenario)
+    groups = outlined_groups(failures)
+    if group is not None:
+        known("group", group, members)
+        groups = [known("group with outlines", group, groups)]
+    outlines = scenario.outlines("connection_outlines")
+    plan = Plan(outlines)
+    type_of = {row.conn_name: row.type_name for row in scenario["connections"]}
     results = failures.connections.rename(columns={"conn_name": "name"})
-    results = results.assign(type_name=results.name.map(types))
-    data, panels, missing = {}, [], 0
-    for i, group in enumerate(groups):
-        drawn = {name: outlines[name] for name in members[group] if name in outlines}
-        missing += len(members[group]) - len(drawn)
-        data[f"group{i}"] = plan.shapes(drawn).drop(columns="roomy").merge(results, on="name")
-        panels.append(_heat_panel(plan, f"group{i}"))
-    caption = f"Connections that have no outline, and are not drawn: {missing}." if missing else ""
-    picks, scale = {"model": model, "fixed": int(fixed)}, _colour_scale(failures)
+    results = results.assign(type_name=results.name.map(type_of))
+
+    data = {}
+    panels = []
+    missing = 0
+    for number, name in enumerate(groups):
+        drawn = {member: outlines[member] for member in members[name] if member in outlines}
+        missing += len(members[name]) - len(drawn)
+        data[f"group{number}"] = plan.shapes(drawn).drop(columns="roomy").merge(results, on="name")
+        panels.append(_heat_panel(plan, f"group{number}"))
+
+    chart: alt.LayerChart | alt.ConcatChart
     if len(groups) == 1:
-        return Figure(f"Failure speed: {groups[0]}", panels[0].add_params(*scale), data, caption, picks=picks)
-    titled = (panel.properties(title=group) for panel, group in zip(panels, groups, strict=True))
-    chart = alt.concat(*titled, columns=3 if len(groups) == 3 or len(groups) > 4 else 2)
-    return Figure("Failure speed by group", chart.add_params(*scale), data, caption, wide=True, picks=picks)
-
-
-def _boxes(failures: Failures, column: str, x: alt.X, style: str) -> tuple[alt.LayerChart, pd.DataFrame]:
-    _needs_detail(failures)
-    group_of = {row.type_name: row.group_name for row in failures.scenario["conn_types"]}
-    order = list(groups_of(failures.scenario))
-    types = failures.types.sort_values(
-        "type_name", key=lambda names: names.map(group_of).map(order.index), kind="stable"
-    )
-    levels = ["p05", "p25", "p50", "p75", "p95"]
-    data = types.rename(columns={f"{column}_{level}": level for level in levels})[
-        ["type_name", *levels, "share_failed"]
-    ]
-    y = alt.Y("type_name:N", title=None, scale=alt.Scale(domain=list(data.type_name)), axis=alt.Axis(labelLimit=150))
-    tip = tips(type_name=("Type", None), p05=("5th percentile", style), p50=("Median", style))
-    rows = source("types").encode(y=y, tooltip=tip + tips(p95=("95th percentile", style)))
-    chart = alt.layer(
-        rows.mark_rule(color=GREY).encode(x=x, x2="p95:Q"),
-        rows.mark_bar(size=11, color=SKY).encode(x="p25:Q", x2="p75:Q"),
-        rows.mark_tick(size=15, thickness=2, color=INK, opacity=1).encode(x="p50:Q"),
-    )
-    return cast(alt.LayerChart, chart.properties(height=22 * len(data))), data
-
-
-def strength(failures: Failures) -> Figure:
-    x, weakest = alt.X("p05:Q", title="Strength (kN)"), failures.types.strength_p05.min()
-    if 0 < weakest < failures.types.strength_p95.max() / 40:  # piers beside sheeting would flatten all the rest
-        ticks = [digit * 10.0**power for power in range(-3, 6) for digit in (1, 3)]
-        x = x.title("Strength (kN, log scale)").scale(type="log", nice=False, padding=8).axis(values=ticks, format="~f")
-    chart, data = _boxes(failures, "strength", x, ".3f")
-    caption = f"Median, quartiles, and 5th to 95th percentile, in {_houses_counted(failures.subject)}."
-    return Figure("Strength by connection type", chart.properties(width=320), {"types": data}, caption)
-
-
-def failure_speed(failures: Failures) -> Figure:
-    speeds = failures.subject.vulnerability.wind_speed
-    scale = alt.Scale(domain=[float(speeds.min()), float(speeds.max())], nice=False, zero=False)
-    chart, data = _boxes(failures, "capacity", alt.X("p05:Q", title="Failure speed (m/s)", scale=scale), ".1f")
-    held = (
-        source("types")
-        .transform_calculate(
-            held="datum.share_failed == 0 ? 'all held' : datum.share_failed == 1 ? 'none held' : "
-            "datum.share_failed > 0.99 ? '< 1% held' : datum.share_failed < 0.01 ? '> 99% held' : "
-            "format(1 - datum.share_failed, '.0%') + ' held'"
-        )
-        .mark_text(align="left", dx=8, x="width", color=GREY)
-        .encode(y="type_name:N", text="held:N")
-    )
-    caption = (
-        f"Median, quartiles, and 5th to 95th percentile of the connections that failed, in "
-        f"{_houses_counted(failures.subject)}. Those that held never failed up to {speeds.max():g} m/s."
-    )
-    return Figure("Failure speed by connection type", (chart + held).properties(width=260), {"types": data}, caption)
-
-
-def traced_connections(loads: Loads) -> list[str]:
-    if loads.traces.empty:
-        raise NothingToDraw("No loads were traced. To keep those of the first N houses, run with --trace N.")
-    return list(dict.fromkeys(loads.traces.conn_name))
-
-
-def first_to_fail(loads: Loads) -> str:
-    """In the first of the traced models."""
-    first = loads.traces[loads.traces.model == loads.traces.model.min()]
-    return str(first.sort_values("capacity", kind="stable").conn_name.iloc[0])
-
-
-def load_curve(loads: Loads, connection: str) -> Figure:
-    positions = {name: i for i, name in enumerate(traced_connections(loads))}
-    traces = loads.traces.assign(
-        connection=loads.traces.conn_name.map(positions), traced=loads.traces.model - loads.traces.model.min()
-    )
-    speeds = loads.subject.vulnerability[["wind_speed"]]
-    chosen = source("traces").transform_filter("datum.connection == connection && datum.traced == traced")
-    steps = (
-        chosen.transform_calculate(step="sequence(length(datum.loads))")
-        .transform_flatten(["step", "loads"], as_=["step", "load"])
-        .transform_lookup("step", alt.LookupData(alt.NamedData("speeds"), "step", ["wind_speed"]))
-    )
-    span = alt.Scale(domain=[float(speeds.wind_speed.min()), float(speeds.wind_speed.max())], nice=False, zero=False)
-    steps = steps.encode(speed_axis().scale(span), alt.Y("load:Q", title="Load (kN; uplift is negative)"))
-    key: dict[str, Any] = {
-        "scale": alt.Scale(domain=["Load", "Strength (dashed)", "Failure"], range=[BLUE, GREY, VERMILLION]),
-        "legend": alt.Legend(title=None, symbolOpacity=1),
-    }
-    chart = alt.layer(
-        steps.mark_line().encode(color=alt.ColorDatum("Load", **key)),
-        # Hidden and not filtered out, since Vega complains of a layer without data.
-        chosen.transform_calculate(limit="-datum.strength")
-        .mark_rule(strokeDash=[6, 4], strokeWidth=1.5, opacity=alt.ExprRef("isValid(datum.strength) ? 1 : 0"))
-        .encode(y="limit:Q", color=alt.ColorDatum("Strength (dashed)", **key)),
-        steps.transform_filter("datum.step == length(datum.loads) - 1")
-        .mark_circle(size=110, opacity=alt.ExprRef("isValid(datum.capacity) ? 1 : 0"))
-        .encode(color=alt.ColorDatum("Failure", **key)),
-        hover(steps, load=("Load (kN)", ".3f")),
-    )
+        title = f"Failure speed: {groups[0]}"
+        chart = panels[0]
+    else:
+        title = "Failure speed by group"
+        titled = [panel.properties(title=name) for panel, name in zip(panels, groups, strict=True)]
+        chart = alt.concat(*titled, columns=2 if len(groups) in (2, 4) else 3)
+    pick = 0 if model is None else 1 + positions(failures.models.model)[model]
     return Figure(
-        "Load on a connection",
-        chart.properties(width=WIDE["width"], height=260),
-        {"traces": traces, "speeds": speeds.assign(step=range(len(speeds)))},
-        "The line ends where the connection fails. A failure short of its strength is the collapse of the house.",
-        wide=True,
-        picks={"connection": positions[connection], "traced": 0},
+        title,
+        chart.add_params(*_colour_scale(failures)),
+        data,
+        caption=f"Connections that have no outline, and are not drawn: {missing}." if missing else "",
+        wide=len(groups) > 1,
+        picks={"model": pick, "fixed": int(fixed_scale)},
+        picked=model_labels(failures.models)[pick - 1] if pick else heatmap_caption(failures),
     )

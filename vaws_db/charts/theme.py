@@ -8,21 +8,34 @@ from collections.abc import Sequence
 from typing import Any
 
 import altair as alt
+import pandas as pd
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart, without their pale yellow.
-BLUE, VERMILLION, GREEN, ORANGE, PINK, SKY = "#0072b2", "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#56b4e9"
-INK, GREY, PALE = "#1f2933", "#5f6b76", "#e3e6e9"
+BLUE = "#0072b2"
+VERMILLION = "#d55e00"
+GREEN = "#009e73"
+ORANGE = "#e69f00"
+PINK = "#cc79a7"
+SKY = "#56b4e9"
+# Greys, from dark to light.
+INK = "#1f2933"
+GREY = "#5f6b76"
+RULE = "#aab2ba"
+PALE = "#e3e6e9"
 PALETTE = (BLUE, ORANGE, GREEN, PINK, SKY, VERMILLION, INK)
 
 HALF = {"width": 380, "height": 240}  # two of these go side by side on the page
 WIDE = {"width": 870, "height": 320}
+
+UNIT_RANGE = alt.Scale(domain=[0, 1])
+SPEED_TIP = ("Gust speed (m/s)", ".4~f")
 
 _TEXT = {"labelFontSize": 12, "titleFontSize": 12, "labelColor": GREY, "titleColor": INK, "titleFontWeight": "normal"}
 CONFIG: dict[str, Any] = {
     "font": "Liberation Sans, Arial, Helvetica, sans-serif",
     "background": "white",
     "view": {"stroke": None},
-    "axis": {**_TEXT, "gridColor": "#eceef0", "domainColor": "#aab2ba", "tickColor": "#aab2ba", "titlePadding": 8},
+    "axis": {**_TEXT, "gridColor": "#eceef0", "domainColor": RULE, "tickColor": RULE, "titlePadding": 8},
     "axisQuantitative": {"tickCount": 7},
     "legend": {
         **_TEXT,
@@ -51,6 +64,11 @@ def speed_axis(field: str = "wind_speed") -> alt.X:
     return alt.X(f"{field}:Q", title="Gust speed at 10 m (m/s)", scale=alt.Scale(zero=False, nice=False))
 
 
+def speed_scale(speeds: pd.Series) -> alt.Scale:
+    """A scale from exactly the lowest of `speeds` to the highest."""
+    return alt.Scale(domain=[float(speeds.min()), float(speeds.max())], nice=False, zero=False)
+
+
 def series(field: str, names: Sequence[str], columns: int = 3, **legend: Any) -> alt.Color:
     """A colour for each name, and a legend in their order."""
     colours: dict[str, Any] = {"range": list(PALETTE[: len(names)])}
@@ -69,3 +87,8 @@ def tips(**fields: tuple[str, str | None]) -> list[alt.Tooltip]:
         alt.Tooltip(f"{field}:Q", title=title, format=style) if style else alt.Tooltip(f"{field}:N", title=title)
         for field, (title, style) in fields.items()
     ]
+
+
+def hover(chart: alt.Chart, **fields: tuple[str, str | None]) -> alt.Chart:
+    """Unseen points that give a line its tooltips: the speed, and `fields` as in `tips`."""
+    return chart.mark_circle(size=140, opacity=0).encode(tooltip=tips(wind_speed=SPEED_TIP, **fields))

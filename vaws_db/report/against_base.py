@@ -18,7 +18,7 @@ from vaws_db.studies.ranking import rank_study, ranked
 def _compared(
     subjects: list[Subject], comparison: Comparison, ranking: pd.DataFrame | None, budget: float | None
 ) -> Compared:
-    labels = {subject.run.run_id: subject.label for subject in subjects}
+    labels = {subject.run_id: subject.label for subject in subjects}
     table, by_speed = (
         frame.assign(label=frame.run_id.map(labels)) for frame in (comparison.table, comparison.by_speed)
     )
@@ -38,7 +38,7 @@ def compared_runs(
     warnings: list[str],
 ) -> Compared:
     subjects = read_subjects(sql, refs)
-    comparison = compare_runs(sql, [subject.run.run_id for subject in subjects], economics, warnings)
+    comparison = compare_runs(sql, [subject.run_id for subject in subjects], economics, warnings)
     if len(subjects) == 1 and economics is None:  # what `compare` warns of is in nothing that is then shown
         comparison = replace(comparison, warnings=tuple(warnings))
     return _compared(subjects, comparison, ranked(comparison.table, budget) if economics else None, budget)
@@ -54,7 +54,7 @@ def compared_study(sql: DuckDBPyConnection, name: str, budget: float | None) -> 
         base, *others = read_subjects(sql, list(comparison.table.run_id))
         subjects = [replace(base, label=study.base.rpartition("@")[0])]
         for subject in others:
-            label = measures[subject.run.run_id]
+            label = measures[subject.run_id]
             subjects.append(replace(subject, label=subject.label if label == subjects[0].label else label))
         compared = _compared(subjects, comparison, study.ranking[study.ranking.varied == varied], study.budget)
         cases.append(replace(compared, study=study.name, varied=varied, verdict=study.verdicts[varied]))

@@ -32,17 +32,18 @@ def save_heatmaps(file: DatabaseFile, run_id: int) -> Path:
     with file.reading() as sql:
         (subject,) = read_subjects(sql, [run_id])
         failures = read_failures(sql, subject, scenario_of(sql, subject), range(0))
-    notes = [subject.origin, roof.heatmap_caption(failures)]
     with unvalidated():
         pictures = {
             # The number keeps the groups in order, and apart where file names ignore case.
-            f"{number}-{safe_name(group)}.png": picture(roof.heatmap(failures, [group], fixed=True), "png", notes)
+            f"{number}-{safe_name(group)}.png": picture(
+                roof.heatmap(failures, group, fixed_scale=True), "png", [subject.origin]
+            )
             for number, group in enumerate(roof.outlined_groups(failures), start=1)
         }
     parent = file.path.parent / "heatmaps"
     try:
         with ExitStack() as unless_done:
-            folder = _new_folder(parent, f"{safe_name(subject.version.name)}-run{run_id}")
+            folder = _new_folder(parent, f"{safe_name(subject.scenario_name)}-run{run_id}")
             unless_done.callback(remove, folder)
             for name, content in pictures.items():
                 (folder / name).write_bytes(content)

@@ -4,11 +4,13 @@ from collections import defaultdict
 
 import pandas as pd
 
-from vaws_db.charts import house_curves, house_plans
+from vaws_db.charts import debris, house_curves, influences, zones
+from vaws_db.charts.choices import wind_direction
 from vaws_db.charts.figure import Figure
 from vaws_db.charts.page import Block, Facts, Part, Picker, Section, Table, Text, attempt, cell, figures_first
 from vaws_db.charts.plan import connection_labels
 from vaws_db.inputs.columns import columns_of
+from vaws_db.report.reading import flight_speeds, sample_debris
 from vaws_db.scenario.scenario import Scenario
 from vaws_db.scenario.settings import SETTINGS
 from vaws_db.scenario.tables import DIRECTIONS, TABLES
@@ -24,32 +26,31 @@ def house_facts(scenario: Scenario) -> Facts:
     return Facts({"Replacement cost": cell(house.replace_cost, "$,.0f")} | size | counts)
 
 
-def _zones(scenario: Scenario) -> Part:
-    direction = house_plans.usual_direction(scenario)
-    blocks = figures_first(
-        attempt(house_plans.zone_plan, scenario, kind, direction) for kind in house_plans.ZONE_VALUES
-    )
+def zones_part(scenario: Scenario) -> Part:
+    plans = (zones.cpe_plan, zones.cpe_str_plan, zones.cpe_eave_plan, zones.cpi_alpha_plan, zones.edge_plan)
+    blocks = figures_first(attempt(plan, scenario) for plan in plans)
     if not isinstance(blocks[0], Figure):
-        blocks.append(house_plans.zone_table(scenario))
-    return Part("Pressure zones", blocks, [Picker("direction", "Wind from", DIRECTIONS, direction)])
+        blocks.append(zones.zone_table(scenario))
+    picker = Picker("direction", "Wind from", DIRECTIONS, DIRECTIONS.index(wind_direction(scenario)))
+    return Part("Pressure zones", blocks, [picker])
 
 
 def _influences(scenario: Scenario) -> Part:
-    labels, first = connection_labels(scenario), house_plans.most_influenced(scenario)
-    blocks = [attempt(house_plans.influence_plan, scenario, first), house_plans.influence_table(scenario)]
-    picker = Picker("connection", "Connection", list(labels.values()), list(labels).index(first))
-    return Part("Influences", blocks, [picker])
+    plan = attempt(influences.influence_plan, scenario)
+    chosen = plan.picks["connection"] if isinstance(plan, Figure) else 0
+    picker = Picker("connection", "Connection", list(connection_labels(scenario).values()), chosen)
+    return Part("Influences", [plan, influences.influence_table(scenario)], [picker])
 
 
 def _patches(scenario: Scenario) -> Part:
-    labels, failed = connection_labels(scenario), house_plans.patched_connections(scenario)
-    blocks = [attempt(house_plans.patch_plan, scenario, failed[0]), house_plans.patch_table(scenario)]
-    return Part("Patches", blocks, [Picker("failed", "Failed connection", [labels[name] for name in failed])])
+    labels = connection_labels(scenario)
+    picker = Picker("failed", "Failed connection", [labels[name] for name in influences.patched_connections(scenario)])
+    return Part("Patches", [attempt(influences.patch_plan, scenario), influences.patch_table(scenario)], [picker])
 
 
 def _debris(scenario: Scenario) -> Part:
-    speeds = house_curves.flight_speeds(scenario)
-    figure = house_curves.debris_flights(scenario, speeds, house_plans.usual_direction(scenario))
+    speeds = flight_speeds(scenario)
+    figure = debris.debris_flights(sample_debris(scenario, speeds))
     picker = Picker("speed", "Gust speed", [f"{speed:g} m/s" for speed in speeds], figure.picks["speed"])
     return Part("Debris", [figure], [picker])
 
@@ -84,6 +85,6 @@ def _input_tables(scenario: Scenario) -> Part:
 def house_section(scenario: Scenario, note: str = "") -> Section:
     inputs = (house_curves.gust_profiles, house_curves.water_curves, house_curves.wall_collapse)
     blocks: list[Block] = [Text(note, "note")] if note else []
-    blocks += [house_facts(scenario), _zones(scenario), _influences(scenario), attempt(_patches, scenario)]
+    blocks += [house_facts(scenario), zones_part(scenario), _influences(scenario), attempt(_patches, scenario)]
     blocks.append(Part("Wind, water and walls", figures_first(attempt(draw, scenario) for draw in inputs)))
     return Section("The house", [*blocks, attempt(_debris, scenario), _input_tables(scenario)])

@@ -1,48 +1,36 @@
-"""Finding the one chart that `plot` is asked for."""
+"""`plot`: one chart as a picture file. The table in `charts/kinds.py` says which function draws it, and from what."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from pkgutil import resolve_name
+from typing import Any, NamedTuple
 
 from duckdb import DuckDBPyConnection
 
-from vaws_db.charts import comparison, curves, house_curves, house_plans, roof
-from vaws_db.charts.contents import Compared, Curves, Subject
-from vaws_db.charts.figure import Figure
-from vaws_db.charts.plan import connection_labels, groups_of
-from vaws_db.errors import VawsError, suggestion
-from vaws_db.inputs.arguments import count
-from vaws_db.report.reading import read_curves, read_failures, read_loads, scenario_of
+from vaws_db.charts.choices import known
+from vaws_db.charts.contents import Curves, Failures, Loads, Subject
+from vaws_db.charts.figure import Figure, picture, picture_format, unvalidated
+from vaws_db.charts.kinds import KINDS, ONE_VULNERABILITY, Kind
+from vaws_db.charts.plan import connection_labels
+from vaws_db.charts.roof import has_fixed_scale
+from vaws_db.errors import VawsError
+from vaws_db.files import written_aside
+from vaws_db.inputs.arguments import PathText, count
+from vaws_db.report import reading
+from vaws_db.report.request import Request, refuse
 from vaws_db.scenario.scenario import Scenario
-from vaws_db.scenario.tables import DIRECTIONS
+from vaws_db.store.database_file import DatabaseFile
+from vaws_db.store.runs import RunRef
+from vaws_db.store.versions import SCENARIO, find_version, read_scenario
+from vaws_db.studies.economics import PricingOptions
+from vaws_db.studies.ranking import Study
 
-Drawn = tuple[Figure, list[str]]  # with the lines that say what it is of
-
-_CURVES: dict[str, Callable[[Curves], Figure]] = {
-    "vulnerability": curves.vulnerability,
-    "fragility": curves.fragility,
-    "repair-cost": curves.repair_cost,
-    "water-cost": curves.water_cost,
-    "debris-items": curves.debris_items,
-    "debris-impacts": curves.debris_impacts,
-    "breached": curves.breached,
-    "cpi": curves.cpi,
-}
-_INPUTS = {
-    "gust-profiles": house_curves.gust_profiles,
-    "water-curves": house_curves.water_curves,
-    "wall-collapse": house_curves.wall_collapse,
-}
-_COMPARISONS = {
-    "vulnerability": comparison.curves_together,
-    "benefit": comparison.benefit,
-    "cost-loss": comparison.cost_against_loss,
-}
+FASTEST_FLIGHT = 1000  # m/s
 
 
 @dataclass(frozen=True)
 class Choices:
-    """What the page's pickers would choose."""
+    """What the pickers of a report's page would choose."""
 
     group: str | None = None
     model: int | None = None
@@ -52,87 +40,129 @@ class Choices:
     fixed_scale: bool = False
 
 
-def _known(what: str, name: Any, known: Collection[str]) -> str:
-    if str(name) not in known:
-        raise VawsError(f"there is no {what} '{name}'{suggestion(str(name), known)}")
-    return str(name)
+class _Drawn(NamedTuple):
+    figure: Figure
+    origins: list[str]  # the lines that say what it is of
+    warnings: Sequence[str] = ()
+
+
+def save_plot(
+    file: DatabaseFile,
+    kind_name: str,
+    *runs: RunRef,
+    output: PathText,
+    study: str | Study | None = None,
+    scenario: str | None = None,
+    choices: Choices,
+    pricing: PricingOptions,
+    budget: float | None = None,
+) -> list[str]:
+    """Save a chart as PNG, SVG or PDF, by the ending of `output`, and return the warnings."""
+    kind = KINDS[known("kind of chart", kind_name, KINDS)]
+    request = Request(runs, study, scenario, pricing, budget)
+    _check_options(kind_name, request, choices)
+    target = file.output(output, hazard=request.pricing.hazard)
+    form = picture_format(target)
+    draw = {"runs": _of_runs, "run": _of_run, "house": _of_house}[kind.of]
+    with written_aside(target) as aside, unvalidated():
+        drawn = draw(file, kind, request, choices)
+        aside.write_bytes(picture(drawn.figure, form, drawn.origins))
+    return list(drawn.warnings)
+
+
+def _check_options(kind_name: str, request: Request, choices: Choices) -> None:
+    kind = KINDS[kind_name]
+    allowed = list(kind.options)
+    if kind.of == "runs":
+        allowed += [*request.money_options, "study"]
+    elif kind.of == "house":
+        allowed.append("scenario")
+    given = vars(choices) | request.money_options | {"study": request.study, "scenario": request.scenario}
+    refuse(given, f"does not apply to {kind_name}", allowed)
+    if kind.of != "runs" and len(request.runs) > 1:
+        raise VawsError(f"{kind_name} is a chart of one run, and {len(request.runs)} were given")
+
+
+def _figure(kind: Kind, contents: Any, choices: Choices | None = None) -> Figure:
+    """Call the kind's function with its contents, and with its options as keywords."""
+    options = {name: getattr(choices, name) for name in kind.options} if choices else {}
+    figure: Figure = resolve_name(f"vaws_db.charts.{kind.function}")(contents, **options)
+    return figure
+
+
+def _of_runs(file: DatabaseFile, kind: Kind, request: Request, choices: Choices) -> _Drawn:
+    compared, *other_cases = request.cases(file)
+    warnings = list(compared.warnings)
+    if other_cases:
+        warnings.append(f"only the options with {compared.varied} are drawn: `report` shows the others")
+    base = compared.subjects[0]
+    if kind is KINDS["vulnerability"] and len(compared.subjects) == 1:
+        with file.reading(all_cores=True) as sql:
+            curves = _read(sql, ONE_VULNERABILITY, base, choices)
+        return _Drawn(_figure(ONE_VULNERABILITY, curves), [base.origin], warnings)
+    origins = [subject.origin for subject in compared.subjects]
+    if compared.study:
+        varied = f" with {compared.varied}" if compared.varied else ""
+        origins = [f"Study {compared.study}{varied}. Base: {base.origin}"]
+    return _Drawn(_figure(kind, compared), origins, warnings)
+
+
+def _of_run(file: DatabaseFile, kind: Kind, request: Request, choices: Choices) -> _Drawn:
+    with file.reading(all_cores=True) as sql:
+        (subject,) = reading.read_subjects(sql, request.runs)
+        contents = _read(sql, kind, subject, choices)
+    if choices.fixed_scale and not has_fixed_scale(contents.scenario):
+        raise VawsError("--fixed-scale needs heatmap.vmax to be above heatmap.vmin")
+    return _Drawn(_figure(kind, contents, choices), [subject.origin])
+
+
+def _of_house(file: DatabaseFile, kind: Kind, request: Request, choices: Choices) -> _Drawn:
+    with file.reading(all_cores=True) as sql:
+        if request.scenario is not None:
+            version = find_version(sql, SCENARIO, request.scenario)
+            scenario = read_scenario(sql, version)
+            origin = version.ref
+        else:
+            (subject,) = reading.read_subjects(sql, request.runs)
+            scenario = reading.scenario_of(sql, subject)
+            origin = subject.origin
+    if kind.takes == "flights":
+        flights = reading.sample_debris(scenario, [_flight_speed(scenario, choices.speed)], choices.direction)
+        return _Drawn(_figure(kind, flights), [origin])
+    return _Drawn(_figure(kind, scenario, choices), [origin])
+
+
+def _read(sql: DuckDBPyConnection, kind: Kind, subject: Subject, choices: Choices) -> Curves | Failures | Loads:
+    """What the kind's function takes. Only the chosen model and connection are read."""
+    scenario = reading.scenario_of(sql, subject)
+    if kind.takes == "curves":
+        return reading.read_curves(sql, subject, scenario)
+    if kind.takes == "failures":
+        models = range(0)
+        if choices.model is not None:
+            models = _one_model(subject, choices.model, subject.detail, "connections", "--detail")
+        return reading.read_failures(sql, subject, scenario, models)
+    names = list(connection_labels(scenario))
+    if choices.connection is not None:
+        names = [known("connection", choices.connection, names)]
+    models = _one_model(subject, choices.model or 0, subject.trace, "loads", "--trace")
+    return reading.read_loads(sql, subject, scenario, models, names)
 
 
 def _one_model(subject: Subject, model: int, stored: int, what: str, option: str) -> range:
-    if count("--model", model) >= subject.run.n_models:
-        raise VawsError(f"run {subject.run.run_id} has no model {model}: its last is {subject.run.n_models - 1}")
+    """The range of just `model`, which must be among the first `stored`. Those hold `what`, as `option` asked."""
+    if count("--model", model) >= subject.n_models:
+        raise VawsError(f"run {subject.run_id} has no model {model}: its last is {subject.n_models - 1}")
     if model >= stored:
-        raise VawsError(f"run {subject.run.run_id} holds no {what} of model {model}: run with {option} {model + 1}")
+        raise VawsError(f"run {subject.run_id} holds no {what} of model {model}: run with {option} {model + 1}")
     return range(model, model + 1)
 
 
-def _heatmap(sql: DuckDBPyConnection, subject: Subject, scenario: Scenario, choices: Choices) -> Drawn:
-    model = choices.model
-    models = range(0) if model is None else _one_model(subject, model, subject.run.detail, "connections", "--detail")
-    failures = read_failures(sql, subject, scenario, models)
-    groups = roof.outlined_groups(failures)
-    if choices.group is not None:
-        groups = [_known("group with outlines", _known("group", choices.group, groups_of(scenario)), groups)]
-    if choices.fixed_scale and not roof.has_fixed_scale(failures):
-        raise VawsError("--fixed-scale needs heatmap.vmax to be above heatmap.vmin")
-    figure = roof.heatmap(failures, groups, model=len(models), fixed=choices.fixed_scale)
-    return figure, [subject.origin, *(roof.model_labels(failures.models) or [roof.heatmap_caption(failures)])]
-
-
-def _loads(sql: DuckDBPyConnection, subject: Subject, scenario: Scenario, choices: Choices) -> Drawn:
-    labels = connection_labels(scenario)
-    names = list(labels) if choices.connection is None else [_known("connection", choices.connection, labels)]
-    loads = read_loads(
-        sql, subject, _one_model(subject, choices.model or 0, subject.run.trace, "loads", "--trace"), names
-    )
-    name = roof.first_to_fail(loads)
-    return roof.load_curve(loads, name), [
-        subject.origin,
-        f"Connection {labels[name]}. {roof.model_labels(loads.models)[0]}",
-    ]
-
-
-def of_run(sql: DuckDBPyConnection, kind: str, subject: Subject, choices: Choices) -> Drawn:
-    scenario = scenario_of(sql, subject)
-    if kind in _CURVES:
-        return _CURVES[kind](read_curves(sql, subject, scenario)), [subject.origin]
-    if kind in ("heatmap", "loads"):
-        return (_heatmap if kind == "heatmap" else _loads)(sql, subject, scenario, choices)
-    draw = roof.strength if kind == "strength" else roof.failure_speed
-    return draw(read_failures(sql, subject, scenario, range(0))), [subject.origin]
-
-
-def of_runs(kind: str, compared: Compared) -> Drawn:
-    if compared.study:
-        origin = f"Study {compared.study}{compared.varied and f' with {compared.varied}'}"
-        origin += f". Base: {compared.subjects[0].origin}"
-    else:
-        origin = ", ".join(f"run {s.run.run_id} of {s.version.ref}" for s in compared.subjects).replace("run", "Run", 1)
-    return _COMPARISONS[kind](compared), [origin]
-
-
-def of_house(kind: str, scenario: Scenario, origin: str, choices: Choices) -> Drawn:
-    if kind in _INPUTS:
-        return _INPUTS[kind](scenario), [origin]
-    if kind in ("influences", "patch"):
-        labels = connection_labels(scenario)
-        name = None if choices.connection is None else _known("connection", choices.connection, labels)
-        if kind == "influences":
-            name = name or house_plans.most_influenced(scenario)
-            return house_plans.influence_plan(scenario, name), [origin, f"Connection {labels[name]}"]
-        patched = house_plans.patched_connections(scenario)
-        name = _known("patch for connection", name or patched[0], patched)
-        return house_plans.patch_plan(scenario, name), [origin, f"Connection {labels[name]}"]
-    direction = house_plans.usual_direction(scenario)
-    if choices.direction is not None:
-        if (letters := choices.direction.strip().upper()) not in DIRECTIONS:
-            raise VawsError(f"there is no wind direction '{choices.direction}': choose one of {', '.join(DIRECTIONS)}")
-        direction = DIRECTIONS.index(letters)
-    if kind != "debris-flights":
-        wind = [] if kind == "cpi-alpha" else [f"Wind from {DIRECTIONS[direction]}"]
-        return house_plans.zone_plan(scenario, kind, direction), [origin, *wind]
-    speeds = house_curves.flight_speeds(scenario)
-    speed = speeds[len(speeds) // 2] if choices.speed is None else choices.speed
-    if not 0 < speed <= 1000:
-        raise VawsError(f"--speed must be above 0 and at most 1000 m/s, not {speed:g}")
-    return house_curves.debris_flights(scenario, [speed], direction), [origin, f"Gust speed {speed:g} m/s"]
+def _flight_speed(scenario: Scenario, chosen: float | None) -> float:
+    """The chosen speed, or the one on which the report's chart opens."""
+    if chosen is None:
+        speeds = reading.flight_speeds(scenario)
+        return speeds[len(speeds) // 2]
+    if not 0 < chosen <= FASTEST_FLIGHT:
+        raise VawsError(f"--speed must be above 0 and at most {FASTEST_FLIGHT} m/s, not {chosen:g}")
+    return chosen

@@ -8,8 +8,9 @@ from datetime import datetime
 
 import pandas as pd
 
-from vaws_db.charts.contents import Compared, Subject
+from vaws_db.charts.contents import Compared
 from vaws_db.charts.page import Block, Part, Section, Table, Text, cell
+from vaws_db.report.reading import RunRecord
 from vaws_db.store.catalogue import Version
 
 _UNFOLDED = 4  # runs
@@ -41,7 +42,7 @@ def _of_version(version: Version) -> dict[str, str]:
     return facts
 
 
-def _of_run(subject: Subject) -> dict[str, str]:
+def _of_run(subject: RunRecord) -> dict[str, str]:
     run = subject.run
     facts = {
         "Models": f"{run.n_models:,}; connections stored for {run.detail:,}, loads for {run.trace:,}",
@@ -68,8 +69,8 @@ def version_provenance(version: Version, warnings: Sequence[str]) -> Section:
     return Section("Provenance", [_table("", _of_version(version)), _warnings(warnings)])
 
 
-def provenance(cases: Sequence[Compared]) -> Section:
-    subjects, blocks = [subject for case in cases for subject in case.subjects], list[Block]()
+def provenance(cases: Sequence[Compared], subjects: Sequence[RunRecord]) -> Section:
+    blocks: list[Block] = []
     many = len(subjects) > _UNFOLDED
     if many:  # folded tables are not printed, and a print must still identify every run
         rows = [

@@ -1,74 +1,124 @@
-"""Reading what reports and pictures show. Everything comes from the public views, as a user's SQL would."""
+"""Reading what reports and pictures show. Results come from the public views, as they would in a user's SQL."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
+from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from vaws_db.charts.contents import Compared, Curves, Details, Failures, Loads, Subject
+from vaws_db.charts.choices import wind_direction
+from vaws_db.charts.contents import Compared, Curves, Failures, Flights, Loads, Subject
+from vaws_db.charts.figure import NothingToDraw
 from vaws_db.errors import VawsError
+from vaws_db.runs.origin import run_origin
 from vaws_db.runs.plan import stored_plan
 from vaws_db.scenario.scenario import Scenario
+from vaws_db.scenario.tables import DEBRIS_TYPES, DIRECTIONS
+from vaws_db.store.catalogue import Run, Version
 from vaws_db.store.runs import RunRef, find_run, run_warnings
 from vaws_db.store.versions import SCENARIO
 
+# These limits keep a page small.
 MOST_DETAILED = 6  # runs with curves and plans of their own
-MOST_FAILURE_SPEEDS = 450_000  # connections × models that can be picked, over all those runs
+MOST_PICKABLE = 1000  # models in the list of a roof plan
+MOST_FAILURE_SPEEDS = 450_000  # connections × models that can be picked, over all the detailed runs
 MOST_LOADS = 200_000  # connections × speeds × models, likewise
+MOST_FLIGHT_SPEEDS = 9
+FLIGHTS = 150  # at each speed
 
 
-def _rows(sql: DuckDBPyConnection, subject: Subject, query: str) -> pd.DataFrame:
-    return sql.execute(query, {"run": subject.run.run_id}).df()
+class Details(NamedTuple):
+    """All that a page shows of one run."""
+
+    curves: Curves
+    failures: Failures
+    loads: Loads
+
+
+class RunRecord(NamedTuple):
+    """What the catalogue holds about a run."""
+
+    run: Run
+    version: Version
+    warnings: list[str]
 
 
 def read_subjects(sql: DuckDBPyConnection, refs: Sequence[RunRef]) -> list[Subject]:
+    """The runs that `refs` mean. A label has the version, or the run's id, where the name alone would be ambiguous."""
     found = [find_run(sql, SCENARIO, ref) for ref in refs]
     for run_id, times in Counter(run.run_id for run, _ in found).items():
         if times > 1:
             raise VawsError(f"run {run_id} is given more than once")
-    names, versions = Counter(version.name for _, version in found), Counter(version.ref for _, version in found)
+    runs_of_name = Counter(version.name for _, version in found)
+    runs_of_version = Counter(version.ref for _, version in found)
     query = "SELECT wind_speed, mean_di, p05, p95 FROM vulnerability WHERE run_id = ? ORDER BY wind_speed"
     subjects = []
     for run, version in found:
-        label = version.name if names[version.name] == 1 else version.ref
-        if versions[version.ref] > 1:
+        label = version.name if runs_of_name[version.name] == 1 else version.ref
+        if runs_of_version[version.ref] > 1:
             label = f"{version.name} (run {run.run_id})"
-        subjects.append(Subject(label, run, version, run_warnings(sql, run), sql.execute(query, [run.run_id]).df()))
+        subject = Subject(
+            label=label,
+            run_id=run.run_id,
+            scenario_name=version.name,
+            origin=run_origin(run, version),
+            n_models=run.n_models,
+            detail=run.detail,
+            trace=run.trace,
+            warnings=run_warnings(sql, run),
+            vulnerability=sql.execute(query, [run.run_id]).df(),
+        )
+        subjects.append(subject)
     return subjects
 
 
+def read_record(sql: DuckDBPyConnection, subject: Subject) -> RunRecord:
+    run, version = find_run(sql, SCENARIO, subject.run_id)
+    return RunRecord(run, version, subject.warnings)
+
+
 def scenario_of(sql: DuckDBPyConnection, subject: Subject) -> Scenario:
-    """With the run's own settings."""
-    return stored_plan(sql, subject.run.run_id).scenario
+    """The inputs of a run, with its overrides in the settings."""
+    return stored_plan(sql, subject.run_id).scenario
 
 
-def _with_percentiles(sql: DuckDBPyConnection, subject: Subject, query: str, **levels: Sequence[int]) -> pd.DataFrame:
-    """`query` selects {percentiles}, which come back as columns such as cpi_p05."""
-    lists = (f"quantile_cont({name}, {[p / 100 for p in ps]}) AS {name}_list" for name, ps in levels.items())
-    columns = (f"{name}_list[{i}] AS {name}_p{p:02}" for name, ps in levels.items() for i, p in enumerate(ps, 1))
-    inner = query.format(percentiles=", ".join(lists))
-    excluded = ", ".join(f"{name}_list" for name in levels)
-    return _rows(sql, subject, f"SELECT * EXCLUDE ({excluded}), {', '.join(columns)} FROM ({inner}) ORDER BY 1")
+def _rows(sql: DuckDBPyConnection, subject: Subject, query: str) -> pd.DataFrame:
+    """The result of a query in which $run stands for the run's id."""
+    return sql.execute(query, {"run": subject.run_id}).df()
+
+
+def _percentiles(columns: Sequence[str], levels: Sequence[int]) -> str:
+    """SQL that selects percentiles under names such as cpi_p05. DuckDB computes each column's list of them once."""
+    shares = [level / 100 for level in levels]
+    selected = []
+    for column in columns:
+        for position, level in enumerate(levels, start=1):
+            selected.append(f"quantile_cont({column}, {shares})[{position}] AS {column}_p{level:02}")
+    return ", ".join(selected)
 
 
 def read_curves(sql: DuckDBPyConnection, subject: Subject, scenario: Scenario) -> Curves:
-    spread = ("water_ingress_cost", "cpi", "no_debris_items", "no_debris_impacts")
+    with_spread = ("water_ingress_cost", "cpi", "no_debris_items", "no_debris_impacts")
+    means = ", ".join(f"avg({column}) AS {column}" for column in with_spread)
     by_speed = f"""
-        SELECT wind_speed, {", ".join(f"avg({name}) AS {name}" for name in spread)}, {{percentiles}},
+        SELECT wind_speed, {means}, {_percentiles(with_spread, (5, 95))},
             avg((breached_area > 0 OR window_breached)::INTEGER) AS breached,
             avg(window_breached::INTEGER) AS window_breached, avg(collapsed::INTEGER) AS collapsed
-        FROM house_results WHERE run_id = $run GROUP BY wind_speed"""
+        FROM house_results WHERE run_id = $run GROUP BY wind_speed ORDER BY wind_speed"""
     costs = """
         SELECT wind_speed, damage_scenario, avg(cost) AS cost
         FROM cost_results WHERE run_id = $run GROUP BY ALL ORDER BY ALL"""
+    fragility = "SELECT state, threshold, wind_speed, probability FROM fragility WHERE run_id = $run"
     return Curves(
         subject,
         scenario,
-        _rows(sql, subject, "SELECT * FROM curve_fits WHERE run_id = $run"),
-        _rows(sql, subject, "SELECT state, threshold, wind_speed, probability FROM fragility WHERE run_id = $run"),
-        _with_percentiles(sql, subject, by_speed, **dict.fromkeys(spread, (5, 95))),
-        _rows(sql, subject, costs),
+        fits=_rows(sql, subject, "SELECT * FROM curve_fits WHERE run_id = $run"),
+        fragility=_rows(sql, subject, fragility),
+        by_speed=_rows(sql, subject, by_speed),
+        costs=_rows(sql, subject, costs),
     )
 
 
@@ -88,19 +138,22 @@ def read_failures(sql: DuckDBPyConnection, subject: Subject, scenario: Scenario,
         SELECT conn_name, avg(capacity) AS mean_speed, {share},
             coalesce(list(capacity ORDER BY model) FILTER ({_among(models)}), []) AS speeds
         FROM connection_results WHERE run_id = $run GROUP BY conn_name"""
-    types = f"SELECT type_name, {share}, {{percentiles}} FROM connection_results WHERE run_id = $run GROUP BY type_name"
-    box = (5, 25, 50, 75, 95)
+    types = f"""
+        SELECT type_name, {share}, {_percentiles(("strength", "capacity"), (5, 25, 50, 75, 95))}
+        FROM connection_results WHERE run_id = $run GROUP BY type_name ORDER BY type_name"""
     return Failures(
         subject,
         scenario,
-        _rows(sql, subject, connections),
-        _directions(sql, subject, models),
-        _with_percentiles(sql, subject, types, strength=box, capacity=box),
+        connections=_rows(sql, subject, connections),
+        models=_directions(sql, subject, models),
+        types=_rows(sql, subject, types),
     )
 
 
-def read_loads(sql: DuckDBPyConnection, subject: Subject, models: range, connections: Sequence[str]) -> Loads:
-    """In the order of `connections`. A trace stops at the connection's failure, since the load is 0 from there on."""
+def read_loads(
+    sql: DuckDBPyConnection, subject: Subject, scenario: Scenario, models: range, connections: Sequence[str]
+) -> Loads:
+    """The traces are in the order of `connections`. Each stops at the failure, since the load is 0 from there on."""
     query = f"""
         SELECT model, conn_name, any_value(strength) AS strength, any_value(capacity) AS capacity,
             list(load ORDER BY wind_speed) AS loads
@@ -108,31 +161,67 @@ def read_loads(sql: DuckDBPyConnection, subject: Subject, models: range, connect
         JOIN (SELECT unnest($names::VARCHAR[]) AS conn_name, unnest(range(len($names))) AS position) USING (conn_name)
         WHERE run_id = $run AND {_among(models)} AND (capacity IS NULL OR wind_speed <= capacity + 1e-6)
         GROUP BY model, conn_name, position ORDER BY model, position"""
-    traces = sql.execute(query, {"run": subject.run.run_id, "names": list(connections)}).df()
-    return Loads(subject, _directions(sql, subject, models), traces)
+    traces = sql.execute(query, {"run": subject.run_id, "names": list(connections)}).df()
+    return Loads(subject, scenario, _directions(sql, subject, models), traces)
+
+
+def _weakest(failures: Failures, names: list[str], count: int) -> list[str]:
+    """The `count` of `names` that fail first on average, in their own order. Without results, the first `count`."""
+    if failures.connections.empty:
+        return names[:count]
+    weakest = set(failures.connections.sort_values(["mean_speed", "conn_name"]).conn_name[:count])
+    return [name for name in names if name in weakest]
 
 
 def _details(sql: DuckDBPyConnection, subject: Subject, runs: int) -> Details:
-    scenario, run = scenario_of(sql, subject), subject.run
-    names, steps = [row.conn_name for row in scenario["connections"]], len(subject.vulnerability)
-    pickable = min(run.detail, 1000, max(1, MOST_FAILURE_SPEEDS // runs // len(names)))
-    failures = read_failures(sql, subject, scenario, range(pickable))
-    traces = max(1, MOST_LOADS // runs // (steps + 25))  # a trace's names and keys weigh about as much as 25 loads
-    if traces < len(names):
-        weakest = set(
-            failures.connections.sort_values(["mean_speed", "conn_name"]).conn_name[:traces]
-            if run.detail
-            else names[:traces]
-        )
-        names = [name for name in names if name in weakest]
-    loads = read_loads(sql, subject, range(min(run.trace, traces // len(names))), names)
-    return Details(read_curves(sql, subject, scenario), failures, loads)
+    """As much of a run as fits on a page that details `runs` of them."""
+    scenario = scenario_of(sql, subject)
+    names = [row.conn_name for row in scenario["connections"]]
+    room_for_models = max(1, MOST_FAILURE_SPEEDS // runs // len(names))
+    failures = read_failures(sql, subject, scenario, range(min(subject.detail, MOST_PICKABLE, room_for_models)))
+
+    size_of_trace = len(subject.vulnerability) + 25  # its names and keys weigh about as much as 25 loads
+    room_for_traces = max(1, MOST_LOADS // runs // size_of_trace)
+    names = _weakest(failures, names, room_for_traces)
+    traced = range(min(subject.trace, room_for_traces // len(names)))
+    return Details(read_curves(sql, subject, scenario), failures, read_loads(sql, subject, scenario, traced, names))
 
 
-def read_details(sql: DuckDBPyConnection, cases: Sequence[Compared]) -> list[Details]:
-    """Of every run if there are few, else of the base and the best option."""
-    first = cases[0]
-    subjects = first.subjects
+def read_details(sql: DuckDBPyConnection, compared: Compared) -> list[Details]:
+    """The details of every run if there are few, and otherwise those of the base and the best option."""
+    subjects = compared.subjects
     if len(subjects) > MOST_DETAILED:
-        subjects = [subjects[0], subjects[first.best]] if first.best else subjects[:1]
+        subjects = [subjects[0], subjects[compared.best]] if compared.best else subjects[:1]
     return [_details(sql, subject, len(subjects)) for subject in subjects]
+
+
+def flight_speeds(scenario: Scenario) -> list[float]:
+    """A few speeds across the scenario's range: multiples of 5 m/s, where it has them."""
+    speeds = [speed for speed in scenario.settings.wind_speeds if speed > 0] or [1.0]
+    round_ones = [speed for speed in speeds if speed % 5 == 0]
+    if len(round_ones) > 2:
+        speeds = round_ones
+    return speeds[:: math.ceil(len(speeds) / MOST_FLIGHT_SPEEDS)]
+
+
+def sample_debris(scenario: Scenario, speeds: Sequence[float], direction: str | None = None) -> Flights:
+    """The engine's flights of sample items at each of `speeds`. They belong to no run, and are the same every time."""
+    direction = wind_direction(scenario, direction)
+    if not scenario.settings["options.debris"]:
+        raise NothingToDraw("Debris is switched off.")
+    # This loads numba, which would add half a second to every other chart.
+    from vaws_db.engine.debris import FLIGHT, debris_field, sample_flights
+
+    field = debris_field(scenario)
+    if not len(field.sources):
+        raise NothingToDraw("There is no source of debris within debris_radius.")
+    wind = DIRECTIONS.index(direction)
+    samples = np.zeros((len(speeds), FLIGHTS), FLIGHT)
+    for speed, sample in zip(speeds, samples, strict=True):
+        sample_flights(field, wind, float(speed), sample)
+    items = pd.DataFrame(samples.ravel())
+    items["pick"] = np.repeat(range(len(speeds)), FLIGHTS)
+    items["type"] = [DEBRIS_TYPES[number] for number in items.type]
+    return Flights(
+        list(speeds), direction, items, field.sources, field.footprints[wind], field.boundary_radius, field.reach
+    )

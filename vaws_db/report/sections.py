@@ -2,19 +2,20 @@
 
 from collections.abc import Callable, Sequence
 
-from vaws_db.charts import curves, roof
-from vaws_db.charts.contents import Compared, Details
+from vaws_db.charts import connections, curves, roof
+from vaws_db.charts.contents import Compared
 from vaws_db.charts.figure import unvalidated
 from vaws_db.charts.page import Block, Part, Picker, Section, Tabs, Text, attempt, figures_first, render_page
 from vaws_db.charts.plan import connection_labels
 from vaws_db.report.answer import answer
 from vaws_db.report.house_section import house_section
 from vaws_db.report.provenance import provenance, version_provenance
+from vaws_db.report.reading import Details, RunRecord
 from vaws_db.scenario.scenario import Scenario
 from vaws_db.store.catalogue import Version
 
 
-def _curves(details: Details, with_vulnerability: bool) -> list[Block]:
+def curve_blocks(details: Details, with_vulnerability: bool) -> list[Block]:
     results, blocks = details.curves, list[Block]()
     if with_vulnerability:
         blocks += [curves.vulnerability(results), curves.fit_table(results, of_states=False)]
@@ -26,22 +27,22 @@ def _curves(details: Details, with_vulnerability: bool) -> list[Block]:
 def _plans(details: Details) -> Part:
     failures = details.failures
     groups, note = roof.outlined_groups(failures), roof.heatmap_caption(failures)
-    if len(failures.models) < failures.subject.run.detail:
+    if len(failures.models) < failures.subject.detail:
         note += f" The first {len(failures.models):,} models can be picked here."
     pickers = [Picker("model", "Show", ["Mean", *roof.model_labels(failures.models)])]
-    if roof.has_fixed_scale(failures):
+    if roof.has_fixed_scale(failures.scenario):
         low, high = (failures.scenario.settings[f"heatmap.{end}"] for end in ("vmin", "vmax"))
         pickers.append(Picker("fixed", "Colours", ["Span the speeds shown", f"Fixed, {low:g} to {high:g} m/s"]))
-    return Part("Roof plans", [Text(note, "note"), *(roof.heatmap(failures, [group]) for group in groups)], pickers)
+    return Part("Roof plans", [Text(note, "note"), *(roof.heatmap(failures, group) for group in groups)], pickers)
 
 
 def _loads(details: Details) -> Part:
     loads, labels = details.loads, connection_labels(details.curves.scenario)
-    names = roof.traced_connections(loads)
-    figure = roof.load_curve(loads, roof.first_to_fail(loads))
+    names = connections.traced_connections(loads)
+    figure = connections.load_curve(loads)
     blocks: list[Block] = [figure]
-    if len(names) < len(labels) or len(loads.models) < loads.subject.run.trace:
-        held = f"{len(loads.models):,} of the {loads.subject.run.trace:,} traced models and {len(names):,} connections"
+    if len(names) < len(labels) or len(loads.models) < loads.subject.trace:
+        held = f"{len(loads.models):,} of the {loads.subject.trace:,} traced models and {len(names):,} connections"
         blocks.append(Text(f"The page holds {held}. `vawsdb plot loads` draws any of the others.", "note"))
     pickers = [
         Picker("traced", "Show", roof.model_labels(loads.models)),
@@ -51,16 +52,18 @@ def _loads(details: Details) -> Part:
 
 
 def _types(details: Details) -> Part:
-    return Part("Connection types", [roof.strength(details.failures), roof.failure_speed(details.failures)])
+    return Part(
+        "Connection types", [connections.strength(details.failures), connections.failure_speed(details.failures)]
+    )
 
 
-def _roof(details: Details) -> list[Block]:
+def roof_blocks(details: Details) -> list[Block]:
     plans, types = attempt(_plans, details), attempt(_types, details)
     without_detail = isinstance(types, Text)  # the plans have then said so
     return [plans, *([] if without_detail else [types]), attempt(_loads, details)]
 
 
-def run_report(cases: Sequence[Compared], detailed: Sequence[Details]) -> bytes:
+def run_report(cases: Sequence[Compared], detailed: Sequence[Details], records: Sequence[RunRecord]) -> bytes:
     """A study has a case for each set of varied settings. `detailed` are runs of the first case, its base first."""
     base, compared, count = detailed[0].curves, cases[0], sum(len(case.subjects) for case in cases)
     varied = compared.varied and f", with {compared.varied}"
@@ -80,10 +83,10 @@ def run_report(cases: Sequence[Compared], detailed: Sequence[Details]) -> bytes:
     with unvalidated():
         sections = [
             answer(cases, base),
-            by_run("Curves", lambda details: _curves(details, with_vulnerability=count > 1)),
-            by_run("The roof", _roof),
+            by_run("Curves", lambda details: curve_blocks(details, with_vulnerability=count > 1)),
+            by_run("The roof", roof_blocks),
             house_section(base.scenario, note),
-            provenance(cases),
+            provenance(cases, records),
         ]
         return render_page(title, subtitle, sections)
 

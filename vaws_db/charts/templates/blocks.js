@@ -1,3 +1,4 @@
+// Draws the charts of blocks.html, and makes its pickers and tabs work. It needs `chart_library()` of page.py.
 "use strict";
 const views = new Map();
 
@@ -49,24 +50,29 @@ async function draw(figure) {
   }
 }
 
-for (const select of document.querySelectorAll("select")) {
-  select.addEventListener("change", () => pick(select));
-  pick(select);
-}
-
-for (const tabs of document.querySelectorAll(".tabs")) {
-  tabs.querySelector(".tab-bar").addEventListener("change", (event) => {
-    const shown = Number(event.target.value);
-    tabs.querySelectorAll(":scope > .tab").forEach((tab, i) => tab.classList.toggle("behind", i !== shown));
-  });
-}
-
-(async () => {
-  const figures = [...document.querySelectorAll("figure")];
+async function showBlocks(root) {
+  for (const select of root.querySelectorAll(".part-head select")) {
+    select.addEventListener("change", () => pick(select));
+    pick(select);
+  }
+  for (const tabs of root.querySelectorAll(".tabs")) {
+    tabs.querySelector(".tab-bar").addEventListener("change", (event) => {
+      const shown = Number(event.target.value);
+      tabs.querySelectorAll(":scope > .tab").forEach((tab, i) => tab.classList.toggle("behind", i !== shown));
+    });
+  }
+  const figures = [...root.querySelectorAll(".flow > figure")];
   const behind = (figure) => Number(figure.closest(".behind") !== null);
   for (const figure of figures.sort((a, b) => behind(a) - behind(b))) {
     await draw(figure);
     await new Promise((resume) => setTimeout(resume)); // lets the browser show what is drawn so far
   }
-  document.body.dataset.ready = "";
-})();
+}
+
+// Frees the charts under `root`, before it is taken off the page.
+function dropBlocks(root) {
+  for (const figure of root.querySelectorAll(".flow > figure")) {
+    views.get(figure)?.view.finalize();
+    views.delete(figure);
+  }
+}

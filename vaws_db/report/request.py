@@ -1,0 +1,60 @@
+"""What a report or a picture is asked to be about."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from vaws_db.charts.contents import Compared
+from vaws_db.errors import VawsError
+from vaws_db.inputs.arguments import option_value
+from vaws_db.report.against_base import compared_runs, compared_study
+from vaws_db.store.database_file import DatabaseFile
+from vaws_db.store.runs import RunRef
+from vaws_db.studies.economics import PricingOptions, economics_of
+from vaws_db.studies.ranking import Study
+from vaws_db.studies.values import BUDGET
+
+
+def refuse(options: Mapping[str, Any], why: str, allowed: Collection[str] = ()) -> None:
+    """Raise for the first option that was given and is not allowed. If we ignored it, the user would think it used."""
+    for name, value in options.items():
+        given = value is not None and value is not False
+        if given and name not in allowed:
+            raise VawsError(f"--{name.replace('_', '-')} {why}")
+
+
+@dataclass(frozen=True)
+class Request:
+    """Exactly one of runs, a study and a scenario, with the options that price the runs."""
+
+    runs: Sequence[RunRef]
+    study: str | Study | None
+    scenario: str | None
+    pricing: PricingOptions
+    budget: float | None
+
+    def __post_init__(self) -> None:
+        if bool(self.runs) + (self.study is not None) + (self.scenario is not None) != 1:
+            raise VawsError("give runs, or --study, or --scenario: exactly one of these")
+
+    @property
+    def money_options(self) -> dict[str, Any]:
+        return vars(self.pricing) | {"budget": self.budget}
+
+    def cases(self, file: DatabaseFile) -> list[Compared]:
+        """The runs beside their base. A study with `[vary]` has a case for each set of settings; all else has one."""
+        budget = option_value(BUDGET, self.budget)
+        if self.study is not None:
+            refuse(vars(self.pricing), "cannot be given with --study, which has its own hazard and discounting")
+            name = self.study
+            if isinstance(name, Study):
+                budget = name.budget if budget is None else budget
+                name = name.name
+            with file.reading(all_cores=True) as sql:
+                return compared_study(sql, name, budget)
+        if self.pricing.region is None and self.pricing.hazard is None:
+            refuse(self.money_options, "needs --region or --hazard")
+        warnings: list[str] = []
+        economics = economics_of(self.pricing, warnings)
+        with file.reading(all_cores=True) as sql:
+            return [compared_runs(sql, self.runs, economics, budget, warnings)]
