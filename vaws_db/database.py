@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from vaws_db.store.runs import RunRef
     from vaws_db.store.user_sql import PlainRows
     from vaws_db.store.verification import Finding
-    from vaws_db.store.versions import StoredVersion
+    from vaws_db.store.versions import StoredVersion, VersionRef
     from vaws_db.studies.compare import Comparison
     from vaws_db.studies.ranking import Study
 
@@ -145,7 +145,7 @@ class Database:
 
     def run(
         self,
-        ref: str,
+        ref: VersionRef,
         *,
         models: int | None = None,
         seed: int | None = None,
@@ -202,7 +202,7 @@ class Database:
             return with_heatmaps(self._file, result)
         return result
 
-    def import_results(self, path: PathText, *, scenario: str, trace: int = 0) -> RunResult:
+    def import_results(self, path: PathText, *, scenario: VersionRef, trace: int = 0) -> RunResult:
         """Store a results.h5, VAWS's or ours, as a run of the scenario `NAME` or `NAME@3` that it was made from.
 
         Loads and pressures are stored for the first `trace` models.
@@ -257,7 +257,7 @@ class Database:
 
     def derive(
         self,
-        base: str,
+        base: VersionRef,
         name: str,
         *,
         settings: Mapping[str, Any] | None = None,
@@ -331,7 +331,7 @@ class Database:
         *runs: RunRef,
         output: PathText,
         study: str | None = None,
-        scenario: str | None = None,
+        scenario: VersionRef | None = None,
         region: str | None = None,
         hazard: PathText | None = None,
         site_factor: float | None = None,
@@ -357,7 +357,7 @@ class Database:
         *runs: RunRef,
         output: PathText,
         study: str | None = None,
-        scenario: str | None = None,
+        scenario: VersionRef | None = None,
         group: str | None = None,
         model: int | None = None,
         connection: str | None = None,
@@ -426,7 +426,7 @@ class Database:
 
     def slf_run(
         self,
-        ref: str,
+        ref: VersionRef,
         *,
         correlated: bool = False,
         realisations: int = 1000,
@@ -468,19 +468,19 @@ class Database:
             progress=as_progress(progress),
         )
 
-    def slf_result(self, run: int | str) -> StoreyLossRun:
+    def slf_result(self, run: RunRef) -> StoreyLossRun:
         """A stored run, by its id, or by its inventory for the newest run."""
         from vaws_db.slf.verbs import slf_result
 
         return slf_result(self._file, run)
 
-    def slf_export(self, run: int | str, output: PathText) -> None:
+    def slf_export(self, run: RunRef, output: PathText) -> None:
         """Write a stored run as .xlsx, .csv or .json, by the file's name."""
         from vaws_db.slf.verbs import slf_export
 
         slf_export(self._file, run, output)
 
-    def slf_report(self, run: int | str, output: PathText) -> None:
+    def slf_report(self, run: RunRef, output: PathText) -> None:
         """Write a stored run as one HTML file that works offline."""
         from vaws_db.slf.verbs import slf_report
 

@@ -11,7 +11,7 @@ from vaws_db.slf.storage import INVENTORY, read_results
 from vaws_db.store.catalogue import Run, Version, records
 from vaws_db.store.listing import kind_of_run
 from vaws_db.store.runs import RunRef, find_run, run_id_of
-from vaws_db.store.versions import SCENARIO, Content, Kind, find_version, read_content, split_ref, unknown_name
+from vaws_db.store.versions import SCENARIO, Content, Kind, find_version, kind_of, read_content, split_ref, unknown_name
 
 KINDS = (SCENARIO, INVENTORY)
 
@@ -41,6 +41,7 @@ def _kind_of(sql: DuckDBPyConnection, name: str, allowed: list[Kind]) -> Kind:
 
 def resolve(sql: DuckDBPyConnection, ref: RunRef, kind: str | None) -> Stored:
     """A run id, `NAME` (its newest version) or `NAME@3`. `kind` is needed only where two kinds share the name."""
+    kind = kind or kind_of(ref)
     allowed = [known for known in KINDS if kind in (None, known.name)]
     if not allowed:
         raise VawsError(f"the kind must be {' or '.join(known.name for known in KINDS)}, not '{kind}'")
@@ -49,9 +50,9 @@ def resolve(sql: DuckDBPyConnection, ref: RunRef, kind: str | None) -> Stored:
         found = next((known for known in allowed if known.name == owner), allowed[0])
         run, version = find_run(sql, found, ref)
         return Stored(found, version, run)
-    name, _ = split_ref(str(ref))
+    name, _ = split_ref(ref)
     found = _kind_of(sql, name, allowed)
-    return Stored(found, find_version(sql, found, str(ref)))
+    return Stored(found, find_version(sql, found, ref))
 
 
 def inputs_of(sql: DuckDBPyConnection, stored: Stored) -> Content:

@@ -116,15 +116,18 @@ class Section:
 
 def read_toml(path: Path, problems: Problems) -> Section | None:
     lines = read_lines(path, problems)
-    if lines is None:
-        return None
+    return None if lines is None else parse_toml(path.name, lines, problems)
+
+
+def parse_toml(file: str, lines: list[str], problems: Problems) -> Section | None:
+    """The top table of these lines, or None after reporting why they are not TOML. `file` names them in problems."""
     try:
-        return Section(path.name, tomllib.loads("\n".join(lines)), (), _key_lines(lines), problems)
+        return Section(file, tomllib.loads("\n".join(lines)), (), _key_lines(lines), problems)
     except (ValueError, RecursionError) as error:
         at = re.search(r" \(at line (\d+), column \d+\)", str(error))
         line = int(at[1]) if at else None
         shown = lines[line - 1].strip() if line else None
         curly = ". Use straight quotes" if shown and re.search("[“”‘’]", shown) else ""
         cause = str(error).replace(at[0], "") if at else str(error)
-        problems.error(path.name, line, None, shown, f"is not valid TOML: {cause}{curly}")
+        problems.error(file, line, None, shown, f"is not valid TOML: {cause}{curly}")
         return None
