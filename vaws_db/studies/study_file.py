@@ -85,16 +85,23 @@ def _vary(study: Section) -> dict[str, list[str]]:
 
 def _measure(section: Section, taken: dict[str, tuple[str | None, str]]) -> Measure:
     """`taken` has, for each setting that is already spoken for, its value and who gave it."""
-    section.allow("name", "cost", "set", "strengthen", "sql")
+    section.allow("name", "cost", "set", "strengthen", "protect", "sql")
     name, settings, sql = _name(section), section.table("set"), section.values.get("sql", [])
     sql = [sql] if isinstance(sql, str) else sql
     if not isinstance(sql, list) or not all(isinstance(text, str) for text in sql):
         section.error("sql", None, "must be text in quotes, or a list of texts")
         sql = []
-    lines = {kind: section.line(kind) for kind in ("set", "strengthen", "sql")}
-    edits = Edits(settings.flat(), section.table("strengthen").flat(), tuple(sql), section.file, lines)
+    lines = {kind: section.line(kind) for kind in ("set", "strengthen", "protect", "sql")}
+    edits = Edits(
+        settings.flat(),
+        section.table("strengthen").flat(),
+        tuple(sql),
+        protect=section.table("protect").flat(),
+        file=section.file,
+        lines=lines,
+    )
     if not any(section.values.get(kind) for kind in lines):
-        section.error("name", name, "changes nothing: give it set, strengthen or sql")
+        section.error("name", name, "changes nothing: give it set, strengthen, protect or sql")
     for given, value in edits.set.items():
         if (text := _canonical(settings, given, value)) is not None:
             earlier, owner = taken.setdefault(given.strip().lower(), (text, f"measure '{name}' sets it otherwise"))
