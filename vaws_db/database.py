@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from vaws_db.history.upkeep import Compacted, Removed
     from vaws_db.inputs.arguments import PathText
     from vaws_db.inputs.problems import Problem
+    from vaws_db.report.written import Written
     from vaws_db.runs.result import RunResult
     from vaws_db.slf.results import StoreyLossRun
     from vaws_db.slf.verbs import StoredInventory
@@ -282,20 +283,25 @@ class Database:
         base: RunRef,
         *others: RunRef,
         region: str | None = None,
-        hazard: PathText | None = None,
+        hazard: PathText | pd.DataFrame | None = None,
+        terrain: str | float | None = None,
         site_factor: float | None = None,
         discount: float | None = None,
         life: float | None = None,
     ) -> Comparison:
         """Compare runs with a base run. Each is a run id, or a scenario for its newest run.
 
-        With an AS/NZS 1170.2 `region`, or a `hazard` file of return_period,wind_speed, it also gives the annual loss
-        and what each saving is worth. The defaults are a `site_factor` of 1, a `discount` of 0.04 and a `life` of 50.
+        With an AS/NZS 1170.2 `region`, or a `hazard` file or frame of return_period and wind_speed, it also gives the
+        annual loss and what each saving is worth. The hazard's speeds are multiplied by the multiplier of `terrain`,
+        and by `site_factor`. With a region and neither of those, the run's own terrain is used. The defaults are a
+        `discount` of 0.04 and a `life` of 50 years.
         """
         from vaws_db.studies.compare import compare
         from vaws_db.studies.economics import PricingOptions
 
-        pricing = PricingOptions(region=region, hazard=hazard, site_factor=site_factor, discount=discount, life=life)
+        pricing = PricingOptions(
+            region=region, hazard=hazard, terrain=terrain, site_factor=site_factor, discount=discount, life=life
+        )
         return compare(self._file, [base, *others], pricing)
 
     def sweep(
@@ -318,7 +324,7 @@ class Database:
 
         return sweep(self._file, path, budget, Machines(threads, workers, scheduler), as_progress(progress))
 
-    def study(self, name: str, *, budget: float | None = None) -> Study:
+    def study(self, name: str | Study, *, budget: float | None = None) -> Study:
         """The ranking of a study's last complete sweep, from the database alone. `budget` replaces the stored one."""
         from vaws_db.studies.ranking import stored_study
 
@@ -330,15 +336,16 @@ class Database:
         self,
         *runs: RunRef,
         output: PathText,
-        study: str | None = None,
+        study: str | Study | None = None,
         scenario: VersionRef | None = None,
         region: str | None = None,
-        hazard: PathText | None = None,
+        hazard: PathText | pd.DataFrame | None = None,
+        terrain: str | float | None = None,
         site_factor: float | None = None,
         discount: float | None = None,
         life: float | None = None,
         budget: float | None = None,
-    ) -> builtins.list[str]:
+    ) -> Written:
         """Write one HTML file that works offline: of runs with the base first, of a study, or of a scenario's inputs.
 
         The hazard and discounting are as in `compare`. Returns the comparison's warnings, which the page also holds.
@@ -346,7 +353,9 @@ class Database:
         from vaws_db.report.write import write_report
         from vaws_db.studies.economics import PricingOptions
 
-        pricing = PricingOptions(region=region, hazard=hazard, site_factor=site_factor, discount=discount, life=life)
+        pricing = PricingOptions(
+            region=region, hazard=hazard, terrain=terrain, site_factor=site_factor, discount=discount, life=life
+        )
         return write_report(
             self._file, *runs, output=output, study=study, scenario=scenario, pricing=pricing, budget=budget
         )
@@ -356,7 +365,7 @@ class Database:
         kind: str,
         *runs: RunRef,
         output: PathText,
-        study: str | None = None,
+        study: str | Study | None = None,
         scenario: VersionRef | None = None,
         group: str | None = None,
         model: int | None = None,
@@ -365,19 +374,19 @@ class Database:
         speed: float | None = None,
         fixed_scale: bool = False,
         region: str | None = None,
-        hazard: PathText | None = None,
+        hazard: PathText | pd.DataFrame | None = None,
+        terrain: str | float | None = None,
         site_factor: float | None = None,
         discount: float | None = None,
         life: float | None = None,
         budget: float | None = None,
-    ) -> builtins.list[str]:
+    ) -> Written:
         """Save one of a report's charts as PNG, SVG or PDF, by the ending of `output`. Returns any warnings.
 
         `vawsdb plot --help` lists the kinds. The options from `group` to `fixed_scale` choose what a report's
         pickers would. The rest is as in `report`.
         """
-        from vaws_db.report.plot import Choices
-        from vaws_db.report.write import save_plot
+        from vaws_db.report.plot import Choices, save_plot
         from vaws_db.studies.economics import PricingOptions
 
         return save_plot(
@@ -388,7 +397,9 @@ class Database:
             study=study,
             scenario=scenario,
             choices=Choices(group, model, connection, direction, speed, fixed_scale),
-            pricing=PricingOptions(region=region, hazard=hazard, site_factor=site_factor, discount=discount, life=life),
+            pricing=PricingOptions(
+                region=region, hazard=hazard, terrain=terrain, site_factor=site_factor, discount=discount, life=life
+            ),
             budget=budget,
         )
 

@@ -88,8 +88,10 @@ def methods(db):
 def sql_names(db):
     ours = "NOT internal AND schema_name = 'main'"
     columns = db.sql(f"SELECT table_name, column_name || ' ' || data_type AS item FROM duckdb_columns() WHERE {ours}")
+    # A macro may gain parameters at its end, so each leading part of its list counts as one of its names.
     macros = db.sql(
-        f"SELECT function_name, array_to_string(parameters, ', ') AS item FROM duckdb_functions() WHERE {ours}"
+        "SELECT function_name, array_to_string(parameters[:n], ', ') AS item "
+        f"FROM duckdb_functions(), unnest(range(len(parameters) + 1)) lengths (n) WHERE {ours}"
     )
     return {
         "views": columns.groupby("table_name")["item"].agg(list).to_dict(),
