@@ -263,19 +263,30 @@ class Database:
         *,
         settings: Mapping[str, Any] | None = None,
         strengthen: Mapping[str, float | str] | None = None,
+        protect: Mapping[str, float | str] | None = None,
         sql: str | Sequence[str] = (),
         cost: float = 0.0,
         message: str = "",
     ) -> StoredVersion:
         """Store an edited copy of the scenario `base` as the next version of `name`.
 
-        `settings` are by `section.key`. `strengthen` has a factor by group, connection type or glob of types. `sql`
-        edits the rows of the input tables. `cost` is in dollars, and adds to the retrofit cost of the base.
+        `settings` are by `section.key`. `strengthen` has a factor by group, connection type or glob of types, or by
+        `coverage:X`. `protect` has the mean debris momentum, in kg·m/s, that the coverages X resist. X is a description
+        such as `window`, or a glob of coverage types. `sql` edits the rows of the input tables.
+        `cost` is in dollars, and adds to the retrofit cost of the base.
         """
         from vaws_db.studies.derive import derive
 
         return derive(
-            self._file, base, name, settings=settings, strengthen=strengthen, sql=sql, cost=cost, message=message
+            self._file,
+            base,
+            name,
+            settings=settings,
+            strengthen=strengthen,
+            protect=protect,
+            sql=sql,
+            cost=cost,
+            message=message,
         )
 
     def compare(

@@ -5,6 +5,7 @@ import shutil
 
 import pytest
 from houses import House
+from open_in_excel import hold_open
 
 from vaws_db import VawsError
 
@@ -97,3 +98,37 @@ def test_force_does_not_reach_through_a_link(stocked, stock, tmp_path):
     with pytest.raises(VawsError, match="is a link"):
         stocked.checkout("house@1", tmp_path / "mine", force=True)
     assert files(common) == files(stock / "house")
+
+
+def test_a_percent_sign_is_written_as_vaws_reads_it(db, tmp_path):
+    stored = db.import_scenario(House().set({"main.model_name": "50% stronger, 5%%%%"}).write(tmp_path / "shed"))
+    written = db.checkout(stored, tmp_path / "out")
+    settings = configparser.ConfigParser()
+    settings.read(written.files[0])
+    assert settings["main"]["model_name"] == "50% stronger, 5%%"
+    assert db.import_scenario(written).content_hash == stored.content_hash
+
+
+def test_one_warning_lists_what_vaws_will_do_otherwise(db, tmp_path):
+    house = House()
+    house.walls = {direction: [str(number)] for number, direction in enumerate(house.walls)}
+    assert db.checkout(db.import_scenario(house.write(tmp_path / "plain")), tmp_path / "a").warnings == ()
+
+    house = House().add_connection("top", "C1", {"A1": 1.0}).speeds(10, 65, 10)
+    house.set({"fragility_thresholds.states": "gone", "fragility_thresholds.thresholds": 0.9})
+    house.set({"options.solver": "continuous", "options.eave_on_cladding": False})
+    (warning,) = db.checkout(db.import_scenario(house.write(tmp_path / "odd")), tmp_path / "b").warnings
+    refused, ignored, different = warning.split(". It will ")[1:]
+    assert all(text in refused for text in ("connection names", "'top'", "wall names", "1 fragility state"))
+    assert "options.solver" in ignored and "options.eave_on_cladding" in ignored
+    assert "end on 65 m/s" in different
+
+
+@pytest.mark.parametrize("held", ["mine.cfg", "conn_types.csv", "profile.csv"])
+def test_a_file_that_is_open_in_excel_leaves_the_folder_as_it_was(stocked, tmp_path, monkeypatch, held):
+    stocked.checkout("house@1", tmp_path / "mine")
+    before = files(tmp_path / "mine")
+    hold_open(monkeypatch, next((tmp_path / "mine").rglob(held)))
+    with pytest.raises(VawsError, match=f"{held}.*close it"):
+        stocked.checkout("house@2", tmp_path / "mine", force=True)
+    assert files(tmp_path / "mine") == before

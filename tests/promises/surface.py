@@ -30,6 +30,7 @@ cost = 500
 strengthen = { sheeting = 2.0 }
 """
 LEVELS = {
+    "options.construction_levels": True,
     "construction_levels.levels": "poor, good",
     "construction_levels.probs": "0.5, 0.5",
     "construction_levels.mean_factors": "0.7, 1.2",

@@ -67,6 +67,20 @@ def test_a_released_study_keeps_its_figures(release, old_db):
     assert sorted(study.ranking["measures"]) == sorted(RELEASES[release]["study"]["measures"])
 
 
+def test_the_macros_take_their_released_arguments(old_db):
+    calls = (
+        "SELECT gust_speed(500, 'C'), gust_speed(500, 'C', site_factor := 0.9), annual_exceedance(50, region := 'C')",
+        "SELECT annual_exceedance(50, curve := [[10, 30], [1000, 70]]), present_value_factor(discount := 0, life := 5)",
+        "FROM annual_loss(1, region := 'C', site_factor := 1)",
+        "FROM model_annual_loss(1, region := 'B')",
+        "FROM loss_weights(1, curve := [[10, 30], [1000, 70]])",
+        "FROM annual_loss_saved(1, 2, region := 'D', site_factor := 0.9)",
+    )
+    for call in calls:
+        rows = old_db.sql(call).select_dtypes("number")
+        assert rows.size and np.isfinite(rows.to_numpy(float)).all(), call
+
+
 def drawn_runs(db):
     return db.sql("SELECT * FROM runs WHERE source = 'drawn' ORDER BY run_id").itertuples()
 

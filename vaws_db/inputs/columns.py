@@ -53,7 +53,8 @@ class DecimalMarks(NamedTuple):
     def from_cells(cls, cells: Iterable[str], delimiter: str) -> "DecimalMarks":
         marked = (cell.translate(_SIGNS) for cell in set(cells) if "," in cell or "." in cell)
         sure = [cell for cell in marked if _NUMBER.fullmatch(cell) and not _LIKE_THOUSANDS.fullmatch(cell)]
-        points, commas = any("." in cell for cell in sure), any("," in cell for cell in sure)
+        points = any("." in cell for cell in sure)
+        commas = any("," in cell for cell in sure)
         continental = delimiter == ";"  # with no sure decimal in the file, its delimiter is the only sign
         return cls(point=not commas and (points or not continental), comma=not points and (commas or continental))
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from sqlmodel import SQLModel
 
 from vaws_db.inputs.columns import columns_of, spelled
-from vaws_db.inputs.rows import Row, in_order, key_columns
+from vaws_db.inputs.rows import Row, in_order, key_columns, key_of
 
 
 class Difference(NamedTuple):
@@ -21,35 +21,37 @@ class Difference(NamedTuple):
 
 
 def _change(old: object, new: object) -> str:
-    return "added" if old is None else "removed" if new is None else "changed"
+    if old is None:
+        return "added"
+    return "removed" if new is None else "changed"
 
 
 def setting_differences(table: str, old: Mapping[str, str], new: Mapping[str, str]) -> Iterator[Difference]:
-    """Of values by `section.key`."""
+    """The differences between two sets of values, each by `section.key`."""
     for name in sorted(old.keys() | new.keys()):
-        before, after = old.get(name), new.get(name)
-        if before != after:
+        if old.get(name) != new.get(name):
             section, _, key = name.rpartition(".")
-            yield Difference(table, section, key, _change(before, after), before, after)
+            yield Difference(table, section, key, _change(old.get(name), new.get(name)), old.get(name), new.get(name))
 
 
 def row_differences(name: str, table: type[SQLModel], old: Sequence[Row], new: Sequence[Row]) -> Iterator[Difference]:
-    keys = key_columns(table)
-    values = [column for column in columns_of(table) if column not in keys]
-
-    def key(row: Row) -> tuple[object, ...]:
-        return tuple(getattr(row, column) for column in keys)
+    """The differences between two sets of a table's rows, which are matched by their keys."""
+    value_columns = [column for column in columns_of(table) if column not in key_columns(table)]
 
     def whole(row: Row | None) -> str | None:
-        return None if row is None else spelled([getattr(row, column) for column in values])
+        return None if row is None else spelled([getattr(row, column) for column in value_columns])
 
-    olds, news = {key(row): row for row in old}, {key(row): row for row in new}
-    for row in in_order(table, (olds | news).values()):
-        before, after, label = olds.get(key(row)), news.get(key(row)), spelled(key(row))
+    old_rows = {key_of(table, row): row for row in old}
+    new_rows = {key_of(table, row): row for row in new}
+    for row in in_order(table, (old_rows | new_rows).values()):
+        key = key_of(table, row)
+        before = old_rows.get(key)
+        after = new_rows.get(key)
         if before is None or after is None:
-            yield Difference(name, label, None, _change(before, after), whole(before), whole(after))
+            yield Difference(name, spelled(key), None, _change(before, after), whole(before), whole(after))
             continue
-        for column in values:
-            was, now = getattr(before, column), getattr(after, column)
-            if was != now:
-                yield Difference(name, label, column, "changed", spelled(was), spelled(now))
+        for column in value_columns:
+            old_value = getattr(before, column)
+            new_value = getattr(after, column)
+            if old_value != new_value:
+                yield Difference(name, spelled(key), column, "changed", spelled(old_value), spelled(new_value))

@@ -12,14 +12,16 @@ SHOWN_PER_FILE = 100
 
 @dataclass(frozen=True)
 class Problem:
-    severity: Literal["error", "warning"]
-    file: str
-    line: int | None
-    column: str | None
-    value: str | None
-    message: str
-    nearest: str | None = None
-    other_lines: tuple[int, ...] = ()
+    """One error or warning in some input. `str(problem)` is the whole message."""
+
+    severity: Literal["error", "warning"]  # any error means that nothing is stored
+    file: str  # the file's name
+    line: int | None  # the first line that has the problem, from 1
+    column: str | None  # the column or the setting
+    value: str | None  # the value that was found
+    message: str  # what is wrong with it
+    nearest: str | None = None  # for an unknown name, a known one that is near to it
+    other_lines: tuple[int, ...] = ()  # further lines that have the same problem
 
     def __str__(self) -> str:
         place = self.file + (f" line {self.line}" if self.line else "") + (f", {self.column}" if self.column else "")
@@ -41,7 +43,8 @@ class InputError(VawsError):
     """Input with at least one error. `problems` holds its errors and warnings."""
 
     def __init__(self, subject: str, problems: list[Problem]) -> None:
-        self.subject, self.problems = subject, problems
+        self.subject = subject
+        self.problems = problems
         count = sum(problem.severity == "error" for problem in problems)
         lines = [f"  {problem.severity}: {problem}" for problem in problems]
         super().__init__("\n".join([f"{subject} has {count} error{'s' * (count != 1)}", *lines]))
@@ -108,6 +111,11 @@ class Problems:
 
     def warnings(self) -> list[str]:
         return [str(problem) for problem in self.listed() if problem.severity == "warning"]
+
+    def replace_all(self, file: str, message: str) -> None:
+        """Report one error in place of all the problems so far, which it explains."""
+        self._lines.clear()
+        self.error(file, None, None, None, message)
 
     def raise_errors(self, subject: str) -> None:
         if self.has_errors:

@@ -12,10 +12,13 @@ from typing import Any, NamedTuple
 from vaws_db.errors import suggestion
 from vaws_db.inputs.columns import BadValue, Column, DecimalMarks, is_failed_formula, is_number
 from vaws_db.inputs.problems import Problems
+from vaws_db.inputs.row_numbers import Line as Line
+from vaws_db.inputs.row_numbers import counts_rows, trimmed, without_row_numbers
 from vaws_db.inputs.text_files import read_lines
 
 DELIMITERS = (",", ";", "\t")
 HEADER_WITHIN = 30  # rows
+NO_HEADER = Line(0, [])
 _NUMBER_WITH_UNIT = re.compile(r"[-+(\u2212]?\.?\d[\d.,]* ?\S{0,3}")
 
 
@@ -29,6 +32,9 @@ class Layout:
     by_position: Sequence[str] = ()  # taken from their place in `columns` under any header; if all, under none too
     tail: str | None = None  # a pattern for the headers of further cells that rows may have
     most_rows: int | None = None
+    starts_with_measure: bool = False  # such as heights, which may well be 1, 2, 3
+    names_only: bool = False  # no cell is a number, so a header cannot be told from data by its looks
+    usual_header: str | None = None  # if given, warn when a row that may be data is read as the header
 
     @property
     def required(self) -> list[str]:
@@ -36,20 +42,25 @@ class Layout:
 
     def match(self, header: Sequence[str]) -> dict[str, int]:
         """The position of each column that the header names. A column's own name wins over an alias."""
-        keys = [header_key(cell) for cell in header]
+        keys = [_without_punctuation(cell) for cell in header]
+        spellings = [(name, name) for name in self.columns]
+        spellings += [(name, alias) for name, aliases in self.aliases.items() for alias in aliases]
         found: dict[str, int] = {}
-        own = [(name, name) for name in self.columns]
-        for name, spelling in own + [(name, alias) for name, aliases in self.aliases.items() for alias in aliases]:
-            wanted = header_key(spelling)
+        for name, spelling in spellings:
+            wanted = _without_punctuation(spelling)
             free = [i for i, key in enumerate(keys) if key == wanted and i not in found.values()]
             if free and name not in found:
                 found[name] = free[0]
         return found
 
-
-class Line(NamedTuple):
-    number: int
-    cells: list[str]  # stripped, without empty ones at the end
+    def unnamed_column_is_own(self, header: Line, body: list[Line]) -> bool:
+        """Whether an unnamed first column of whole numbers is the table's first column, and not row numbers."""
+        if not self.columns or self.columns[0] not in self.by_position:
+            return False
+        second_column = self.match(header.cells[1:2])
+        if second_column:
+            return self.columns[0] not in second_column
+        return self.starts_with_measure or not counts_rows([row.cells[0] for row in body])
 
 
 class Record(NamedTuple):
@@ -66,7 +77,7 @@ class Table:
     records: list[Record]
     marks: DecimalMarks
     problems: Problems
-    header: Line = Line(0, [])
+    header: Line = NO_HEADER
 
     def parse(self, text: str, column: Column, line: int, label: str | None = None) -> Any:
         """The cell's value, or None after reporting what is wrong with it."""
@@ -85,29 +96,38 @@ def header_key(text: str) -> str:
     return re.sub(r"[\s_\-]+", "", text.lower())
 
 
+@lru_cache(maxsize=1000)
+def _without_punctuation(text: str) -> str:
+    """R saves a header with a dot for each such mark."""
+    return re.sub(r"[.,|()]", "", header_key(text))
+
+
+class _UnclosedQuote(Exception):
+    def __init__(self, line: int) -> None:
+        self.line = line
+
+
 def _split(lines: list[str], delimiter: str, first: int) -> Iterator[Line]:
-    """The rows that hold anything. Raises csv.Error with the line as its second argument."""
+    """The rows that hold anything. `first` is the number of the first line. Raises _UnclosedQuote."""
     reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
-    start = 0
+    number = first
     try:
         for row in reader:
             if row and row[-1].endswith("\n") and reader.line_num == len(lines):
-                raise csv.Error
-            cells = [cell.strip() for cell in row]
-            while cells and not cells[-1]:
-                cells.pop()
+                raise _UnclosedQuote(number)
+            cells = trimmed([cell.strip() for cell in row])
             if any(cell.strip(",;") for cell in cells):
-                yield Line(start + first, cells)
-            start = reader.line_num
+                yield Line(number, cells)
+            number = first + reader.line_num
     except csv.Error:
-        raise csv.Error("has a quote that is never closed, or a cell that is far too long", start + first) from None
+        raise _UnclosedQuote(number) from None
 
 
 def _fitness(lines: list[str], delimiter: str, layout: Layout) -> tuple[int, int, int]:
     """How well a delimiter splits the file: columns recognised, rows with several cells, then numeric cells."""
     try:
         rows = list(islice(_split(lines, delimiter, 1), HEADER_WITHIN))
-    except csv.Error:
+    except _UnclosedQuote:
         return (-1, 0, 0) if delimiter != "," else (0, len(lines), 0)
     named = max((len(layout.match(row.cells)) for row in rows if len(row.cells) > 1), default=0)
     # Splitting `3;0,9` at commas leaves the true delimiter inside a cell.
@@ -116,7 +136,7 @@ def _fitness(lines: list[str], delimiter: str, layout: Layout) -> tuple[int, int
 
 
 def read_rows(path: Path, layout: Layout, problems: Problems) -> tuple[list[Line], DecimalMarks] | None:
-    """Every row of a file, split into cells."""
+    """Every row of a file, split into cells, and the file's decimal marks. None after reporting why not."""
     lines = read_lines(path, problems)
     if lines is None:
         return None
@@ -124,38 +144,47 @@ def read_rows(path: Path, layout: Layout, problems: Problems) -> tuple[list[Line
     delimiter = declared[1] if declared else max(DELIMITERS, key=lambda mark: _fitness(lines, mark, layout))
     try:
         rows = list(_split(lines[1:], delimiter, 2) if declared else _split(lines, delimiter, 1))
-    except csv.Error as error:
-        problems.error(path.name, error.args[1], None, None, error.args[0])
+    except _UnclosedQuote as error:
+        message = "has a quote that is never closed, or a cell that is far too long"
+        problems.error(path.name, error.line, None, None, message)
         return None
+    rows = without_row_numbers(rows, layout.unnamed_column_is_own)
     return rows, DecimalMarks.from_cells((cell for row in rows for cell in row.cells), delimiter)
 
 
 def _find_header(file: str, rows: list[Line], layout: Layout, problems: Problems) -> tuple[Line, list[Line]]:
     """The header, which is empty if the file has none that we know, and the rows of data."""
-    headerless = set(layout.required) <= set(layout.by_position)
+    needs_header = not set(layout.required) <= set(layout.by_position)
     scores = [len(layout.match(row.cells)) for row in rows[:HEADER_WITHIN]]
     best = max(range(len(scores)), key=lambda i: (scores[i], len(rows[i].cells) > 1, -i))
     # In a file that needs no header, one known word further down is somebody's name.
-    if scores[best] > 1 or (scores[best] and (not headerless or best < 2)):
-        above, header, body = rows[:best], rows[best], rows[best + 1 :]
-    elif not headerless:
+    if scores[best] > 1 or (scores[best] and (needs_header or best < 2)):
+        _report_rows_above(file, rows[:best], layout, problems)
+        return rows[best], rows[best + 1 :]
+    if needs_header:
         return rows[0], rows[1:]
-    else:
-        start = 0
-        while start < len(rows) and _is_title(rows[start], start, layout):
-            start += 1
-        above, header, body = rows[: max(start - 1, 0)], Line(0, []), rows[start:]
-        if layout.columns[0] == "parent_group" and start and len(rows[start - 1].cells) > 1:
-            message = "is read as the header, as VAWS does. If it is data, put ParentGroup,FactorByGroup above it"
-            problems.warn(file, rows[start - 1].number, None, ",".join(rows[start - 1].cells), message)
-    for row in above:
+    start = 0
+    while start < len(rows) and _is_title(rows[start], start, layout):
+        start += 1
+    if start:
+        *titles, unknown_header = rows[:start]
+        _report_rows_above(file, titles, layout, problems)
+        if layout.usual_header and len(unknown_header.cells) > 1:
+            message = f"is read as the header, as VAWS does. If it is data, put {layout.usual_header} above it"
+            problems.warn(file, unknown_header.number, None, ",".join(unknown_header.cells), message)
+    return NO_HEADER, rows[start:]
+
+
+def _report_rows_above(file: str, rows: list[Line], layout: Layout, problems: Problems) -> None:
+    """Rows above the header are skipped, so the user must hear of any that is wide enough to be data."""
+    for row in rows:
         filled = [cell for cell in row.cells if cell]
-        if len(filled) >= max(len(layout.required), 2) and not _is_comment(row):
-            if any(map(is_number, filled)) and len(filled) > 2:
-                problems.error(file, row.number, None, ",".join(filled), "looks like data, but is above the header")
-            else:
-                problems.warn(file, row.number, None, ",".join(filled), "is above the header, so it is read as a title")
-    return header, body
+        if len(filled) < max(len(layout.required), 2) or _is_comment(row):
+            continue
+        if any(map(is_number, filled)) and len(filled) > 2:
+            problems.error(file, row.number, None, ",".join(filled), "looks like data, but is above the header")
+        else:
+            problems.warn(file, row.number, None, ",".join(filled), "is above the header, so it is read as a title")
 
 
 def _is_comment(row: Line) -> bool:
@@ -170,12 +199,14 @@ def _is_title(row: Line, position: int, layout: Layout) -> bool:
         return False  # bad data, which must be reported and not skipped
     if len(row.cells) == 1:
         return not is_number(row.cells[0])
-    if layout.columns[0] in ("wind_dir", "parent_group"):  # rows of names alone: as in VAWS, the first is the header
-        return position == 0 and not (layout.columns[0] == "wind_dir" and len(row.cells[0]) <= 2)
+    if layout.names_only:  # as in VAWS, the first row is the header, unless it starts with a wind direction
+        starts_with_direction = layout.columns[0] == "wind_dir" and len(row.cells[0]) <= 2
+        return position == 0 and not starts_with_direction
     return not any(is_number(cell) for cell in row.cells)
 
 
 def _place_columns(file: str, header: Line, layout: Layout, problems: Problems) -> dict[str, int] | None:
+    """The position of each column in the file, or None after reporting those that are missing."""
     places = layout.match(header.cells)
     for position, name in enumerate(layout.columns):
         if name in layout.by_position and name not in places and position not in places.values():
@@ -191,15 +222,31 @@ def _place_columns(file: str, header: Line, layout: Layout, problems: Problems) 
     return None if missing else places
 
 
+def _ignored_columns(file: str, header: Line, placed: set[int], layout: Layout, problems: Problems) -> set[int]:
+    """Report the headers that name neither a column nor the tail, and give their positions."""
+    ignored = set()
+    for position, cell in enumerate(header.cells):
+        if not cell or position in placed or (layout.tail and re.fullmatch(layout.tail, header_key(cell))):
+            continue
+        ignored.add(position)
+        if layout.match([cell]):
+            problems.error(file, header.number, None, cell, "repeats a column, so it is unclear which one counts")
+        else:
+            message = "is not a known column, and is ignored"
+            problems.unknown(file, header.number, None, cell, message, layout.columns, "warning")
+    return ignored
+
+
 def read_table(path: Path, layout: Layout, problems: Problems) -> Table | None:
     """The file's records, or None after reporting why it cannot be read. A file without data has no records."""
     read = read_rows(path, layout, problems)
     if read is None:
         return None
-    (rows, marks), file = read, path.name
+    rows, marks = read
+    file = path.name
     if not rows:
         problems.warn(file, None, None, None, "is empty: it has not even a header")
-    header, body = _find_header(file, rows, layout, problems) if rows else (Line(0, []), [])
+    header, body = _find_header(file, rows, layout, problems) if rows else (NO_HEADER, [])
     if not body and not any(is_number(cell) for cell in header.cells):
         return Table(file, set(), [], [], marks, problems)
     if layout.most_rows is not None and len(body) > layout.most_rows:
@@ -209,28 +256,16 @@ def read_table(path: Path, layout: Layout, problems: Problems) -> Table | None:
     if places is None:
         return None
 
-    skipped = set(places.values())
-    for i, cell in enumerate(header.cells):
-        if not cell or i in skipped or (layout.tail and re.fullmatch(layout.tail, header_key(cell))):
-            continue
-        skipped.add(i)
-        if layout.match([cell]):
-            problems.error(file, header.number, None, cell, "repeats a column, so it is unclear which one counts")
-        else:
-            message = "is not a known column, and is ignored"
-            problems.unknown(file, header.number, None, cell, message, layout.columns, "warning")
-
+    not_in_tail = set(places.values())
+    not_in_tail |= _ignored_columns(file, header, not_in_tail, layout, problems)
     records = []
     for number, cells in body:
-        named = {
-            name: cells[places[name]] if places.get(name, len(cells)) < len(cells) else "" for name in layout.columns
-        }
-        tail = [cell for i, cell in enumerate(cells) if i not in skipped]
-        while tail and not tail[-1]:
-            tail.pop()
+        named = dict.fromkeys(layout.columns, "")
+        named |= {name: cells[position] for name, position in places.items() if position < len(cells)}
+        tail = trimmed([cell for i, cell in enumerate(cells) if i not in not_in_tail])
         if tail and layout.tail is None:
             message = "is in a column without a header. Is a decimal comma splitting a number in two?"
             problems.error(file, number, None, next(cell for cell in tail if cell), message)
         records.append(Record(number, named, tail))
-    tail_headers = [cell for i, cell in enumerate(header.cells) if i not in skipped]
+    tail_headers = [cell for i, cell in enumerate(header.cells) if i not in not_in_tail]
     return Table(file, set(places), tail_headers, records, marks, problems, header)

@@ -107,16 +107,15 @@ Lines = list[Sequence[Any]]
 
 
 def csv_text(lines: Lines) -> str:
-    # Beside a name such as `1,5`, the number 1.125 could be read as 1125. A further 0 settles it.
-    doubtful = not DecimalMarks.from_cells(
-        (cell for line in lines for cell in line if isinstance(cell, str)), ","
-    ).point
+    """The rows as CSV from which the table reader gets exactly the same values."""
+    names = (cell for line in lines for cell in line if isinstance(cell, str))
+    point_is_doubtful = not DecimalMarks.from_cells(names, ",").point
 
     def written(cell: Any) -> str:
         plain = spelled(cell)
-        return (
-            f"{plain}0" if doubtful and isinstance(cell, float) and plain[-4:-3] == "." and "e" not in plain else plain
-        )
+        has_three_decimals = isinstance(cell, float) and plain[-4:-3] == "." and "e" not in plain
+        # Beside a name such as `1,5`, the number 1.125 could be read as 1125. A further 0 settles it.
+        return f"{plain}0" if point_is_doubtful and has_three_decimals else plain
 
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(map(written, line) for line in lines)

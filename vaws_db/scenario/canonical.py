@@ -1,11 +1,14 @@
 """Removes the differences between tables that mean the same."""
 
 import re
+from collections.abc import Callable
 
 from vaws_db.inputs.problems import Problems
+from vaws_db.inputs.rows import key_of
 from vaws_db.scenario.scenario import Scenario, file_of
+from vaws_db.scenario.tables import TABLES
 
-_WHOLE = re.compile(r"(\d+)([.,]0+)?", re.ASCII)
+_WHOLE = re.compile(r"\d+([.,]0+)?", re.ASCII)
 
 # The column that declares a kind of name, then those that refer to it.
 _NAMESPACES = (
@@ -37,26 +40,38 @@ def _rename(scenario: Scenario, place: str, renamed: dict[str, str]) -> None:
         ]
 
 
-def _whole_number_names(scenario: Scenario) -> None:
-    """Read `12.0` as `12` where all the names are whole numbers: a spreadsheet wrote them."""
-    for places in _NAMESPACES:
-        declared = [_WHOLE.fullmatch(name) for name in _names(scenario, places[0])]
-        if not all(declared):
-            continue
-        whole = {match[1] for match in declared if match}
-        if len(whole) < len(declared) and places[0] != "front_facing_walls.wall_name":
-            continue
-        for place in places:
-            others = _names(scenario, "zones.name") | _names(scenario, "connections.conn_name")
-            others = others - {match[0] for match in declared if match} if place.endswith(".source") else set()
-            matches = (_WHOLE.fullmatch(name) for name in _names(scenario, place) - others)
-            _rename(scenario, place, {m[0]: m[1] for m in matches if m and m[2] and m[1] in whole})
+def _whole_number_names(scenario: Scenario, places: tuple[str, ...]) -> None:
+    """Read `12.0` as `12` where all the names of one kind are whole numbers, since a spreadsheet wrote them so."""
+    declaring = places[0]
+    declared = _names(scenario, declaring)
+    if not all(map(_WHOLE.fullmatch, declared)):
+        return
+    numbers = set(map(_whole_part, declared))
+    # Both `12` and `12.0` are declared, so they are two things. Only a wall is declared more than once.
+    if len(numbers) < len(declared) and declaring != "front_facing_walls.wall_name":
+        return
+    for place in places:
+        names = _names(scenario, place)
+        if place.endswith(".source"):  # leave alone the sources that are of the other kind
+            names -= (_names(scenario, "zones.name") | _names(scenario, "connections.conn_name")) - declared
+        whole = {name: _whole_part(name) for name in names if _WHOLE.fullmatch(name)}
+        _rename(
+            scenario, place, {name: number for name, number in whole.items() if number in numbers and number != name}
+        )
+
+
+def _whole_part(name: str) -> str:
+    return re.split("[.,]", name)[0]
+
+
+def _respell(scenario: Scenario, place: str, spelling: Callable[[str], str]) -> None:
+    _rename(scenario, place, {name: spelling(name) for name in _names(scenario, place) if spelling(name) != name})
 
 
 def _last_source_counts(scenario: Scenario, table: str, problems: Problems) -> None:
     merged = {}
     for row in scenario[table]:
-        key = row[:-2]
+        key = key_of(TABLES[table], row)
         if key in merged and None not in key:
             message = "is listed twice for one connection; the last coefficient counts"
             problems.warn(file_of(table), row.line, "column source", row.source, message)
@@ -65,11 +80,10 @@ def _last_source_counts(scenario: Scenario, table: str, problems: Problems) -> N
 
 
 def make_canonical(scenario: Scenario, problems: Problems) -> None:
-    _whole_number_names(scenario)
-    for place, spelling in (
-        ("connections.zone_loc", lambda cell: cell.upper() if cell.isascii() else cell),
-        ("coverages.description", lambda text: "window" if text.lower() == "window" else text),
-    ):
-        _rename(scenario, place, {name: spelling(name) for name in _names(scenario, place) if spelling(name) != name})
+    """Rewrite the tables in place, so that scenarios with the same meaning get the same hash."""
+    for places in _NAMESPACES:
+        _whole_number_names(scenario, places)
+    _respell(scenario, "connections.zone_loc", lambda cell: cell.upper() if cell.isascii() else cell)
+    _respell(scenario, "coverages.description", lambda text: "window" if text.lower() == "window" else text)
     for table in ("influences", "influence_patches"):
         _last_source_counts(scenario, table, problems)

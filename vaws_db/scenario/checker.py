@@ -27,7 +27,7 @@ class Checker:
         self.problems.warn(file_of(table), row.line, f"column {column}", getattr(row, column), message)
 
     def needs(self, table: str, why: str = "") -> None:
-        """The table must have rows."""
+        """Report an error unless the table has rows."""
         if not self.scenario[table] and table not in self.scenario.unread:
             state = "is missing" if table in self.scenario.absent else "has no rows"
             self.problems.error(file_of(table), None, None, None, state + (f", and {why}" if why else ""))
@@ -35,9 +35,11 @@ class Checker:
 
     def refers(self, table: str, column: str, known: Collection[str] | None, what: str) -> None:
         """Each name in the column must be one of `known`."""
-        for row in self.scenario[table] if known is not None else ():
+        if known is None:
+            return
+        for row in self.scenario[table]:
             name = getattr(row, column)
-            if name and known is not None and name not in known:
+            if name and name not in known:
                 self.problems.unknown(file_of(table), row.line, f"column {column}", name, f"is not {what}", known)
 
     def setting_refers(self, setting: str, known: Collection[str] | None, what: str) -> None:

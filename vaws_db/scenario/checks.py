@@ -8,9 +8,10 @@ from itertools import pairwise
 from typing import Any
 
 from vaws_db.inputs.problems import Problems
-from vaws_db.inputs.rows import Row, key_columns
+from vaws_db.inputs.rows import Row, key_columns, key_of
 from vaws_db.scenario import limits
 from vaws_db.scenario.checker import Checker
+from vaws_db.scenario.limits import HIGHEST_USUAL_MULTIPLIER
 from vaws_db.scenario.option_checks import check_costing, check_debris, check_wall_collapse
 from vaws_db.scenario.scenario import Scenario, file_of
 from vaws_db.scenario.settings_checks import check_settings
@@ -18,7 +19,7 @@ from vaws_db.scenario.tables import DIRECTIONS, TABLES
 
 CPE_TABLES = ("zones_cpe_mean", "zones_cpe_str_mean", "zones_cpe_eave_mean")
 MOST_CYCLES = 20
-HIGHEST_USUAL_MULTIPLIER = 4
+USUAL_CPE = 5
 
 
 def grid_cell(zone_loc: str) -> tuple[int, int] | None:
@@ -66,7 +67,7 @@ def _repeats(check: Checker) -> None:
         column = {"gust_envelope_profiles": "height", "front_facing_walls": "wall_name"}.get(name, keys[0])
         first: dict[tuple[object, ...], Row] = {}
         for row in check.scenario[name]:
-            key = row[: len(keys)]
+            key = key_of(table, row)
             if key in first and None not in key:
                 file = row.file_name if name == "gust_envelope_profiles" else file_of(name)
                 message = f"repeats line {first[key].line}" if row.line else "is repeated"
@@ -94,29 +95,41 @@ def _grid(check: Checker) -> None:
             check.error("connections", row, "zone_loc", f"is already the cell of {other}")
 
 
-def _direction_table(check: Checker, table: str, owners: str) -> None:
-    """Each zone or coverage has all eight directions. Rows of others are dropped, with a warning."""
-    scenario, known = check.scenario, check.names(owners)
-    if known is None or table in scenario.unread or not scenario[table]:
-        return
-    listed, strangers, extreme = defaultdict(set), {}, []
-    for row in scenario[table]:
-        listed[row.name].add(row.wind_dir)
-        if row.name is not None and row.name not in known:
-            strangers[row.name] = row.line
-        elif abs(getattr(row, "cpe", None) or 0) > 5:
-            extreme.append(row)
+def _warn_of_extreme_cpe(check: Checker, table: str) -> None:
+    extreme = [row for row in check.scenario[table] if abs(row.cpe or 0) > USUAL_CPE]
     if extreme:
         worst = max(extreme, key=lambda row: abs(row.cpe))
         more = f" (the largest of {len(extreme)} in this file)" if len(extreme) > 1 else ""
-        check.problems.warn(
-            file_of(table), worst.line, f"column {worst.wind_dir}", worst.cpe, f"is a Cpe beyond ±5{more}"
-        )
+        message = f"is a Cpe beyond ±{USUAL_CPE}{more}"
+        check.problems.warn(file_of(table), worst.line, f"column {worst.wind_dir}", worst.cpe, message)
+
+
+def _drop_strangers(check: Checker, table: str, owners: str, known: set[str]) -> list[str]:
+    """Drop the rows whose name is not in the table `owners`, with a warning, and give those names."""
+    rows = check.scenario[table]
+    strangers = {row.name: row.line for row in rows if row.name is not None and row.name not in known}
     for name, line in strangers.items():
         message = f"is not in {file_of(owners)}, and is ignored"
         check.problems.unknown(file_of(table), line, "column name", name, message, known, "warning")
-    scenario.tables[table] = [row for row in scenario[table] if row.name not in strangers]
-    for owner in scenario[owners] if None not in listed else ():
+    check.scenario.tables[table] = [row for row in rows if row.name not in strangers]
+    return list(strangers)
+
+
+def _direction_table(check: Checker, table: str, owners: str) -> None:
+    """Each zone or coverage in the table `owners` must have all eight directions."""
+    scenario = check.scenario
+    known = check.names(owners)
+    if known is None or table in scenario.unread or not scenario[table]:
+        return
+    strangers = _drop_strangers(check, table, owners, known)
+    if table != "zones_edge":
+        _warn_of_extreme_cpe(check, table)
+    listed = defaultdict(set)
+    for row in scenario[table]:
+        listed[row.name].add(row.wind_dir)
+    if None in listed:  # the row whose name could not be read may be the one that is missing
+        return
+    for owner in scenario[owners]:
         missing = [direction for direction in DIRECTIONS if direction not in listed[owner.name]]
         if owner.name is not None and missing:
             where = f" (line {owner.line} of {file_of(owners)})" if owner.line else ""
@@ -133,7 +146,8 @@ def _coverages(check: Checker) -> None:
         letters = re.sub(r"[\W\d_]", "", unicodedata.normalize("NFKC", row.description or "").casefold())
         if row.description != "window" and "window" in letters:
             check.warn("coverages", row, "description", "does not count towards window_breached: only 'window' does")
-    in_use, listed = check.names("coverages", "wall_name"), Counter(row.wall_name for row in walls)
+    in_use = check.names("coverages", "wall_name")
+    listed = Counter(row.wall_name for row in walls)
     for row in walls:
         # A real wall, even one without coverages, faces three of the eight winds.
         if in_use and in_use <= listed.keys() and row.wall_name not in {*in_use, None} and listed[row.wall_name] != 3:
@@ -147,16 +161,18 @@ def _coverages(check: Checker) -> None:
 
 
 def _influences(check: Checker) -> None:
-    connections, zones = check.names("connections", "conn_name"), check.names("zones")
+    connections = check.names("connections", "conn_name")
+    zones = check.names("zones")
     sources = None if connections is None or zones is None else connections | zones
     check.refers("influence_patches", "failed_conn_name", connections, "in connections.csv")
     for table in ("influences", "influence_patches"):
         check.refers(table, "conn_name", connections, "in connections.csv")
         check.refers(table, "source", sources, "a zone or a connection")
     loaded = check.names("influences", "conn_name")
-    for row in check.scenario["connections"] if loaded is not None and connections is not None else ():
-        if loaded is not None and row.conn_name is not None and row.conn_name not in loaded:
-            check.error("connections", row, "conn_name", "has no influences in influences.csv")
+    if loaded is not None and connections is not None:
+        for row in check.scenario["connections"]:
+            if row.conn_name is not None and row.conn_name not in loaded:
+                check.error("connections", row, "conn_name", "has no influences in influences.csv")
     if connections is not None and zones is not None:
         _cycles(check, connections - zones)
 
@@ -187,9 +203,10 @@ def _outlines(check: Checker, table: str, owners: str, column: str) -> None:
     check.refers(table, column, check.names(owners, column), f"in {file_of(owners)}")
     drawn = check.scenario.outlines(table)
     for row in check.scenario[table]:
-        if row.vertex == 0 and row[0] not in drawn:
+        owner = getattr(row, column)
+        if row.vertex == 0 and owner not in drawn:
             message = "the outline has under three points or an odd count of numbers, and is left out of plots"
-            check.problems.warn(file_of(table), row.line, "column coords", None if row.line else row[0], message)
+            check.problems.warn(file_of(table), row.line, "column coords", None if row.line else owner, message)
 
 
 def _profiles(check: Checker) -> None:

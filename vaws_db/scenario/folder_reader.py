@@ -9,10 +9,14 @@ from vaws_db.inputs.problems import Problems
 from vaws_db.inputs.text_files import find, folded
 from vaws_db.scenario.canonical import make_canonical
 from vaws_db.scenario.checks import check_scenario
-from vaws_db.scenario.house_files import READERS, read_profile
+from vaws_db.scenario.house_files import READERS
+from vaws_db.scenario.old_layout import old_layout_message
 from vaws_db.scenario.scenario import Scenario, file_of
 from vaws_db.scenario.settings import Settings
 from vaws_db.scenario.settings_file import read_settings
+from vaws_db.scenario.site_files import read_debris, read_profile
+
+_ALL_READERS = {**READERS, "debris": read_debris}
 
 
 def _visible(folder: Path, suffix: str) -> list[Path]:
@@ -49,7 +53,7 @@ def input_files(folder: Path) -> list[Path]:
     if len(settings) > 1:
         settings = [file for file in settings if folded(file.stem) == folded(folder.resolve().name)]
     inputs = inside([folder], "input")
-    house = inside(inside(inputs, "house"), *(file_of(name) for name in READERS if name != "debris"))
+    house = inside(inside(inputs, "house"), *map(file_of, READERS))
     profiles = [_visible(path, ".csv") for path in inside(inputs, "gust_envelope_profiles") if path.is_dir()]
     return [*settings, *house, *inside(inside(inputs, "debris"), "debris.csv"), *chain(*profiles)]
 
@@ -68,12 +72,13 @@ def _read_profiles(scenario: Scenario, folder: Path | None, problems: Problems) 
 
 
 def _read_tables(scenario: Scenario, inputs: Path | None, problems: Problems) -> None:
-    house, debris = find(inputs, "house", problems), find(inputs, "debris", problems)
+    house = find(inputs, "house", problems)
+    debris = find(inputs, "debris", problems)
     if house is None:
         problems.error("input/house", None, None, None, "is missing: this folder holds the house's CSV files")
-        scenario.unread |= READERS.keys()
+        scenario.unread |= _ALL_READERS.keys()
         return
-    for name, read in READERS.items():
+    for name, read in _ALL_READERS.items():
         path = find(debris if name == "debris" else house, file_of(name), problems)
         tables = read(path, problems) if path else {}
         if path is None:
@@ -96,4 +101,8 @@ def read_folder(path: Path, problems: Problems) -> Scenario:
         raise VawsError(f"cannot read {error.filename or path}: {reason(error)}") from error
     make_canonical(scenario, problems)
     check_scenario(scenario, problems)
-    return scenario if problems.has_errors else scenario.ordered()
+    if not problems.has_errors:
+        return scenario.ordered()
+    if message := old_layout_message(settings_file):
+        problems.replace_all(settings_file.resolve().parent.name, message)
+    return scenario

@@ -5,48 +5,76 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from vaws_db.inputs.columns import columns_of
-from vaws_db.inputs.rows import Row
+from vaws_db.inputs.rows import Row, cells_of
 from vaws_db.inputs.text_files import Lines, csv_text
 from vaws_db.scenario.scenario import Scenario
 from vaws_db.scenario.settings_file import settings_text
+from vaws_db.scenario.site_files import DEBRIS_MEASURES
 from vaws_db.scenario.tables import DIRECTIONS, TABLES
 
+_PLAIN_TABLES = (
+    "conn_groups",
+    "conn_types",
+    "coverages",
+    "coverage_types",
+    "damage_costing_data",
+    "water_ingress_costing_data",
+)
+_BY_DIRECTION = {
+    "zones_cpe_mean": "cpe",
+    "zones_cpe_str_mean": "cpe",
+    "zones_cpe_eave_mean": "cpe",
+    "zones_edge": "edge",
+    "coverages_cpe": "cpe",
+}
 
-def _gathered(rows: Iterable[Row], key: slice, values: slice) -> dict[tuple[Any, ...], list[Any]]:
-    """Long rows as ragged ones."""
+
+def _ragged(rows: Iterable[Row], keys: Sequence[str], values: Sequence[str]) -> dict[tuple[Any, ...], list[Any]]:
+    """For each combination of the columns `keys`, the columns `values` of all its rows, one after another."""
     gathered: dict[tuple[Any, ...], list[Any]] = defaultdict(list)
     for row in rows:
-        gathered[row[key]] += [value for value in row[values] if value is not None]
+        cells = (getattr(row, name) for name in values)
+        gathered[tuple(getattr(row, name) for name in keys)] += [cell for cell in cells if cell is not None]
     return gathered
 
 
-def _ragged(header: Sequence[str], rows: Iterable[Row], keys: int, skip: int = 0) -> Lines:
-    return [header, *((*key, *cells) for key, cells in _gathered(rows, slice(keys), slice(keys + skip, -1)).items())]
+def _ragged_file(header: Sequence[str], rows: Iterable[Row], keys: Sequence[str], values: Sequence[str]) -> Lines:
+    return [header, *((*key, *cells) for key, cells in _ragged(rows, keys, values).items())]
 
 
-def _plain(scenario: Scenario, table: str) -> Lines:
-    return [list(columns_of(TABLES[table])), *(row[:-1] for row in scenario[table])]
+def _plain_file(scenario: Scenario, table: str) -> Lines:
+    return [list(columns_of(TABLES[table])), *map(cells_of, scenario[table])]
 
 
-def _outlined(scenario: Scenario, table: str, outlines: str) -> Lines:
-    header, *rows = _plain(scenario, table)
-    points = _gathered(scenario[outlines], slice(1), slice(2, -1))
-    return [(*header, "coords"), *((*row, *points[row[0],]) for row in rows)]
+def _outlined_file(scenario: Scenario, table: str, outlines: str, key: str) -> Lines:
+    points = _ragged(scenario[outlines], [key], ["x", "y"])
+    rows = ((*cells_of(row), *points[getattr(row, key),]) for row in scenario[table])
+    return [(*columns_of(TABLES[table]), "coords"), *rows]
 
 
 def _house_files(scenario: Scenario) -> dict[str, Lines]:
-    plain = ("conn_groups", "conn_types", "coverages", "coverage_types", "damage_costing_data")
-    by_direction = ("zones_cpe_mean", "zones_cpe_str_mean", "zones_cpe_eave_mean", "zones_edge", "coverages_cpe")
-    files = {table: _plain(scenario, table) for table in (*plain, "water_ingress_costing_data")}
-    files |= {table: _ragged(("name", *DIRECTIONS), scenario[table], 1, skip=1) for table in by_direction}
-    files["connections"] = _outlined(scenario, "connections", "connection_outlines")
-    files["zones"] = _outlined(scenario, "zones", "zone_outlines")
-    files["house_data"] = [*zip(*_plain(scenario, "house_data"), strict=True), *_plain(scenario, "house_notes")[1:]]
-    files["influences"] = _ragged(("Connection", "Zone", "Coefficient"), scenario["influences"], 1)
-    patch_header = ("Damaged connection", "Connection", "Zone", "Coefficient")
-    files["influence_patches"] = _ragged(patch_header, scenario["influence_patches"], 2)
-    files["front_facing_walls"] = _ragged(("wind_dir", "wall_name"), scenario["front_facing_walls"], 1)
-    files["damage_factorings"] = [("ParentGroup", "FactorByGroup"), *_plain(scenario, "damage_factorings")[1:]]
+    """The rows of each file of input/house, by its name without .csv."""
+    files = {table: _plain_file(scenario, table) for table in _PLAIN_TABLES}
+    for table, value in _BY_DIRECTION.items():
+        files[table] = _ragged_file(("name", *DIRECTIONS), scenario[table], ["name"], [value])
+    files["connections"] = _outlined_file(scenario, "connections", "connection_outlines", "conn_name")
+    files["zones"] = _outlined_file(scenario, "zones", "zone_outlines", "name")
+    files["house_data"] = [(key, getattr(scenario.house, key)) for key in columns_of(TABLES["house_data"])]
+    files["house_data"] += [(note.key, note.value) for note in scenario["house_notes"]]
+    files["influences"] = _ragged_file(
+        ("Connection", "Zone", "Coefficient"), scenario["influences"], ["conn_name"], ["source", "coefficient"]
+    )
+    files["influence_patches"] = _ragged_file(
+        ("Damaged connection", "Connection", "Zone", "Coefficient"),
+        scenario["influence_patches"],
+        ["failed_conn_name", "conn_name"],
+        ["source", "coefficient"],
+    )
+    files["front_facing_walls"] = _ragged_file(
+        ("wind_dir", "wall_name"), scenario["front_facing_walls"], ["wind_dir"], ["wall_name"]
+    )
+    factorings = ((row.parent_group, row.child_group) for row in scenario["damage_factorings"])
+    files["damage_factorings"] = [("ParentGroup", "FactorByGroup"), *factorings]
     if scenario["footprint"]:
         files["footprint"] = [("footprint_coord", ""), *((row.x, row.y) for row in scenario["footprint"])]
     if not scenario["coverages"]:
@@ -54,24 +82,29 @@ def _house_files(scenario: Scenario) -> dict[str, Lines]:
     return files
 
 
-def _debris(rows: list[Row]) -> Lines:
-    lines = defaultdict(list)
+def _debris_file(rows: list[Row]) -> Lines:
+    by_label = defaultdict(list)
     for row in rows:
-        for measure in row._fields[2:-1]:
-            lines[f"{row.debris_type}_{measure}"].append(getattr(row, measure))
+        for measure in DEBRIS_MEASURES:
+            by_label[f"{row.debris_type}_{measure}"].append(getattr(row, measure))
     regions = dict.fromkeys(row.region_name for row in rows)
-    return [("Region name", *regions), *((name, *values) for name, values in lines.items())]
+    return [("Region name", *regions), *((label, *values) for label, values in by_label.items())]
+
+
+def _profile_files(rows: list[Row]) -> dict[str, Lines]:
+    files: dict[str, Lines] = {}
+    for (file, height), multipliers in _ragged(rows, ["file_name", "height"], ["multiplier"]).items():
+        files.setdefault(file, [("# height then one multiplier per profile",)]).append((height, *multipliers))
+    return files
 
 
 def folder_files(scenario: Scenario, name: str) -> dict[str, str]:
-    """The text of each file of the folder `name`, by its path inside it."""
-    files = {f"input/house/{table}.csv": csv_text(lines) for table, lines in _house_files(scenario).items()}
+    """The text of each file of the folder `name`, by its path inside it. The .cfg comes first."""
+    files = {f"{name}.cfg": settings_text(scenario.settings)}
+    for table, lines in _house_files(scenario).items():
+        files[f"input/house/{table}.csv"] = csv_text(lines)
     if scenario["debris"]:
-        files["input/debris/debris.csv"] = csv_text(_debris(scenario["debris"]))
-    profiles: dict[str, dict[float, list[float]]] = defaultdict(lambda: defaultdict(list))
-    for row in scenario["gust_envelope_profiles"]:
-        profiles[row.file_name][row.height].append(row.multiplier)
-    for file, heights in profiles.items():
-        lines: Lines = [("# height then one multiplier per profile",), *((h, *m) for h, m in heights.items())]
+        files["input/debris/debris.csv"] = csv_text(_debris_file(scenario["debris"]))
+    for file, lines in _profile_files(scenario["gust_envelope_profiles"]).items():
         files[f"input/gust_envelope_profiles/{file}"] = csv_text(lines)
-    return {f"{name}.cfg": settings_text(scenario.settings), **files}
+    return files

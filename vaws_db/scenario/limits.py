@@ -12,6 +12,8 @@ DEBRIS_SOURCES = 100_000
 DEBRIS_ITEMS = 10_000_000  # per house: source_items × sources
 GRID = 100_000  # columns, and rows, of a section
 
+HIGHEST_USUAL_MULTIPLIER = 4  # of a gust profile; past it there is only a warning
+
 COHORT = 1_000  # the most houses that share their debris and wetting. Results depend on it, so it must never change
 
 ROWS = {"connections": CONNECTIONS, "zones": ZONES, "coverages": COVERAGES, "conn_groups": GROUPS}

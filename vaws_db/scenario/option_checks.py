@@ -17,19 +17,40 @@ def _groups(check: Checker, pseudo_groups: dict[str, str]) -> None:
     groups |= {DEBRIS_GROUP, WALL_GROUP}
     for row in check.scenario["damage_factorings"]:
         for column in ("parent_group", "child_group"):
-            name, message = getattr(row, column), "is not a group, so the row has no effect"
+            name = getattr(row, column)
             if name is not None and name not in groups:
                 place = ("damage_factorings.csv", row.line, f"column {column}")
-                check.problems.unknown(*place, name, message, groups, "warning")
+                check.problems.unknown(*place, name, "is not a group, so the row has no effect", groups, "warning")
+
+
+def _water_costing(check: Checker, costed: set[str]) -> None:
+    """Each damage scenario in use needs water rows, and so does `WI only`. `costed` are the scenarios that exist."""
+    table = "water_ingress_costing_data"
+    check.needs(table, "options.water_ingress is on")
+    usable = {*costed, WATER_ONLY}
+    for row in check.scenario[table]:
+        if costed and row.name is not None and row.name not in usable:
+            message = "is not in damage_costing_data.csv, so the row is never used"
+            check.problems.unknown(f"{table}.csv", row.line, "column name", row.name, message, usable, "warning")
+    priced = check.names(table)
+    in_use = [name for name in check.scenario.feeders() if name in costed]
+    for name in [WATER_ONLY, *in_use]:
+        if priced is not None and name not in priced:
+            message = "has no rows, and options.water_ingress is on"
+            check.problems.unknown(f"{table}.csv", None, "column name", name, message, priced)
 
 
 def check_costing(check: Checker) -> None:
+    """Every costing row that a run will need must be there."""
     scenario = check.scenario
-    pseudo_groups, reasons = {}, {}
+    pseudo_groups = {}  # the groups that stand for the walls, with the damage scenario that each feeds
+    reasons = {}  # why each of those scenarios is needed
     if scenario["coverages"]:
-        pseudo_groups[DEBRIS_GROUP], reasons[DEBRIS_SCENARIO] = DEBRIS_SCENARIO, "the house has coverages"
+        pseudo_groups[DEBRIS_GROUP] = DEBRIS_SCENARIO
+        reasons[DEBRIS_SCENARIO] = "the house has coverages"
     if scenario.settings["options.wall_collapse"]:
-        pseudo_groups[WALL_GROUP], reasons[WALL_SCENARIO] = WALL_SCENARIO, "options.wall_collapse is on"
+        pseudo_groups[WALL_GROUP] = WALL_SCENARIO
+        reasons[WALL_SCENARIO] = "options.wall_collapse is on"
     _groups(check, pseudo_groups)
     if scenario.feeders():
         check.needs("damage_costing_data")
@@ -37,22 +58,10 @@ def check_costing(check: Checker) -> None:
     check.refers("conn_groups", "damage_scenario", costed, "in damage_costing_data.csv")
     for name, why in reasons.items():
         if costed is not None and name not in costed:
-            check.problems.unknown(
-                "damage_costing_data.csv", None, "column name", name, f"has no row, and {why}", costed
-            )
-
+            message = f"has no row, and {why}"
+            check.problems.unknown("damage_costing_data.csv", None, "column name", name, message, costed)
     if scenario.settings["options.water_ingress"]:
-        check.needs("water_ingress_costing_data", "options.water_ingress is on")
-        priced = check.names("water_ingress_costing_data")
-        for row in scenario["water_ingress_costing_data"] if costed else ():
-            if costed and row.name not in {*costed, WATER_ONLY, None}:
-                place = ("water_ingress_costing_data.csv", row.line, "column name")
-                message = "is not in damage_costing_data.csv, so the row is never used"
-                check.problems.unknown(*place, row.name, message, {*costed, WATER_ONLY}, "warning")
-        for name in [WATER_ONLY, *(name for name in scenario.feeders() if name in (costed or ()))]:
-            if priced is not None and name not in priced:
-                message = "has no rows, and options.water_ingress is on"
-                check.problems.unknown("water_ingress_costing_data.csv", None, "column name", name, message, priced)
+        _water_costing(check, costed or set())
 
 
 def _footprint(check: Checker) -> None:
@@ -80,7 +89,8 @@ def check_debris(check: Checker) -> None:
     rows = {row.debris_type: row for row in check.scenario["debris"] if row.region_name == region}
     if not rows:
         return
-    ratios, line = [row.ratio for row in rows.values()], min(row.line for row in rows.values())
+    ratios = [row.ratio for row in rows.values()]
+    line = min(row.line for row in rows.values())
     if len(rows) < len(DEBRIS_TYPES):
         check.problems.error("debris.csv", line, f"column {region}", None, f"needs {', '.join(DEBRIS_TYPES)}")
     elif None not in ratios and abs(sum(ratios) - 100) > 1e-6:
@@ -93,11 +103,15 @@ def check_debris(check: Checker) -> None:
 
 
 def check_wall_collapse(check: Checker) -> None:
-    settings, types = check.scenario.settings, check.names("conn_types", "type_name")
+    settings = check.scenario.settings
+    types = check.names("conn_types", "type_name")
     listed = settings["wall_collapse.type_name"] or ()
     if types is None:
         return
     for name in listed:
         if name not in types:
-            place, message = settings.place("wall_collapse.type_name"), "is not in conn_types.csv"
-            check.problems.unknown(*place, name, message, types, "warning" if types & set(listed) else "error")
+            place = settings.place("wall_collapse.type_name")
+            any_exists = not types.isdisjoint(listed)
+            check.problems.unknown(
+                *place, name, "is not in conn_types.csv", types, "warning" if any_exists else "error"
+            )

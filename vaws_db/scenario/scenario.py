@@ -41,7 +41,7 @@ class Scenario:
         return Scenario(self.settings, {name: in_order(table, self[name]) for name, table in TABLES.items()})
 
     def content_hash(self) -> str:
-        """Of a checked scenario whose rows are in order."""
+        """The hash of the values, not their formatting. The scenario must be checked, with its rows in order."""
         return content_hash(self.settings.texts(), self.tables)
 
     def feeders(self) -> dict[str, list[str]]:
@@ -59,6 +59,6 @@ class Scenario:
     def outlines(self, table: str) -> dict[str, list[tuple[float, float]]]:
         """The outlines that can be drawn, from `connection_outlines` or `zone_outlines`."""
         points = defaultdict(list)
-        for name, _vertex, x, y, _line in self[table]:
-            points[name].append((x, y))
+        for row in self[table]:
+            points[row.conn_name if table == "connection_outlines" else row.name].append((row.x, row.y))
         return {name: outline for name, outline in points.items() if len(outline) > 2 and outline[-1][1] is not None}

@@ -70,13 +70,15 @@ def _lists(settings: Settings, problems: Problems) -> None:
             _refuse(settings, problems, name, "has a name with a comma in it")
     if "vulnerability" in (settings["fragility_thresholds.states"] or ()):
         _refuse(settings, problems, "fragility_thresholds.states", "uses 'vulnerability', which names the mean curve")
-    zero, full = settings["water_ingress.speed_at_zero_wi"], settings["water_ingress.speed_at_full_wi"]
+    zero = settings["water_ingress.speed_at_zero_wi"]
+    full = settings["water_ingress.speed_at_full_wi"]
     if zero and full and len(zero) == len(full) and any(z >= f for z, f in zip(zero, full, strict=True)):
         _refuse(settings, problems, "water_ingress.speed_at_full_wi", "must be above speed_at_zero_wi in each entry")
     probs = settings["construction_levels.probs"]
     if probs and abs(sum(probs) - 1) > 1e-6:
         _refuse(settings, problems, "construction_levels.probs", f"sums to {sum(probs):g}, not to 1")
-    low, high = settings["heatmap.vmin"], settings["heatmap.vmax"]
+    low = settings["heatmap.vmin"]
+    high = settings["heatmap.vmax"]
     if settings["options.save_heatmaps"] and None not in (low, high) and low >= high:
         _refuse(settings, problems, "heatmap.vmax", "must be above heatmap.vmin")
 

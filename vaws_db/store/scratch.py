@@ -10,7 +10,7 @@ import pyarrow as pa
 from vaws_db.errors import VawsError
 from vaws_db.inputs.columns import BadValue, columns_of, spelled
 from vaws_db.inputs.problems import Problems
-from vaws_db.inputs.rows import Row, key_columns, row_type
+from vaws_db.inputs.rows import Row, cells_of, key_columns, row_type
 from vaws_db.scenario.scenario import Scenario
 from vaws_db.scenario.tables import TABLES
 from vaws_db.store.locking import OFFLINE
@@ -31,15 +31,18 @@ Place = tuple[str, int | None, str | None]
 def _load(scratch: duckdb.DuckDBPyConnection, name: str, rows: list[Row]) -> None:
     # Whole numbers are held as doubles, so that a fraction is refused afterwards and not rounded on the way in.
     columns = {
-        column.name: pa.array([row[i] for row in rows], pa.string() if column.kind is str else pa.float64())
-        for i, column in enumerate(columns_of(TABLES[name]).values())
+        column.name: pa.array(
+            [getattr(row, column.name) for row in rows], pa.string() if column.kind is str else pa.float64()
+        )
+        for column in columns_of(TABLES[name]).values()
     }
     scratch.from_arrow(pa.table(columns)).create(name)
 
 
 def _read_back(scratch: duckdb.DuckDBPyConnection, name: str, old: list[Row], place: Place, problems: Problems) -> list:
     """The table's rows, with each new or changed cell checked as a file's would be."""
-    table, known = TABLES[name], {row[:-1]: row for row in old}
+    table = TABLES[name]
+    known = {cells_of(row): row for row in old}
     found = scratch.execute(f"FROM {name} LIMIT {MOST_ROWS + 1}").fetchall()
     if len(found) > MOST_ROWS:
         problems.error(*place, None, f"leaves {name} with more than the limit of {MOST_ROWS:,} rows")
@@ -101,7 +104,7 @@ def edit_with_sql(scenario: Scenario, text: str, place: Place, problems: Problem
             return
         except duckdb.Error as error:
             message = " ".join(str(error).split("\n\nLINE")[0].split())
-            if missing := re.search(r"Table with name (.*?) does not exist", message):
+            if missing := re.search(r"Table with name (.*?) does not exist", message):  # only to word it better
                 message = f"there is no table {missing[1]}. The tables are {', '.join(TABLES)}; settings are not one"
             problems.error(*place, None, message)
             return
