@@ -16,7 +16,7 @@ from vaws_db.analysis.summary import summarise
 from vaws_db.engine.cohorts import cohorts_of, simulate, simulate_cohort
 from vaws_db.engine.house_type import HouseType
 from vaws_db.engine.records import Houses
-from vaws_db.engine.speed_step import Condition, walk_up_speeds
+from vaws_db.engine.walking import Condition
 from vaws_db.runs.plan import plan_run
 from vaws_db.runs.record import Recorder
 from vaws_db.store.database_file import DatabaseFile
@@ -37,11 +37,11 @@ def debris_seconds(house_type, houses):
     """A collapsed house only flies debris, so walk collapsed houses with their items and without."""
     houses = Houses(*(array.copy() for array in houses))
     houses.steps["collapsed"] = True
-    condition, no_traces = Condition.allocate(house_type.design, len(houses.sites)), house_type.new_traces(0)
+    condition = Condition.allocate(house_type.design, len(houses.sites))
     condition.open_areas[:] = 0
-    walk = (walk_up_speeds, house_type.design, houses, condition, no_traces, 1, len(house_type.design.speeds))
+    walk = (house_type.walk, houses, condition, 1, len(house_type.design.speeds))
     with_items = timed(*walk)
-    houses.steps["no_debris_items"] = 0
+    houses.debris_items[:] = 0
     return max(with_items - timed(*walk), 0.0)
 
 

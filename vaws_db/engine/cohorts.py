@@ -1,12 +1,13 @@
 """Simulating cohorts of houses, on any number of threads."""
 
+import math
 import os
 import threading
 from collections import defaultdict, deque
 from collections.abc import Callable, Generator, Iterator, Mapping
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from time import perf_counter
 
 import numpy as np
@@ -14,16 +15,15 @@ import numpy as np
 from vaws_db.engine.debris_supply import item_counts, items_per_source
 from vaws_db.engine.drawing import draw_components, draw_sites
 from vaws_db.engine.house_type import HouseType
-from vaws_db.engine.records import Houses, Traces
-from vaws_db.engine.speed_step import Condition, walk_up_speeds
+from vaws_db.engine.records import Houses
+from vaws_db.engine.stops import NONE, places_of, totals_since_last_speed
+from vaws_db.engine.tracing import trace_block_size, traces_of  # noqa: F401
+from vaws_db.engine.walking import Condition
 from vaws_db.engine.water_ingress import water_ingress
-from vaws_db.errors import VawsError
+from vaws_db.scenario.limits import COHORT
 
-COHORT_SIZE = 1000
-BLOCK_SIZE = 250  # houses per call of the kernel
+BLOCK_SIZE = 250  # houses in one call of the kernel, which is kept short so that Ctrl-C is heard
 COHORTS_AT_ONCE = 4
-CONDITION_BYTES = 8_000_000_000
-TRACE_BYTES = 200_000_000
 
 # Values to use in place of draws, by (array of Houses, field). The first axis is the model; NaN is drawn.
 Samples = Mapping[tuple[str, str], np.ndarray]
@@ -31,103 +31,142 @@ Samples = Mapping[tuple[str, str], np.ndarray]
 
 @dataclass
 class Cohort:
+    """Simulated houses that shared their debris and wetting."""
+
     models: range
     houses: Houses
-    debris_supply: np.ndarray  # mean items per source by step, before rounding
-    seconds: dict[str, float] = field(default_factory=lambda: defaultdict(float))  # by stage
+    debris_supply: np.ndarray  # mean items per source at each of the run's speeds, before any rounding
+    debris_released: np.ndarray  # the same, as the solver used it: the stepped one rounds
+    seconds: dict[str, float]  # time taken, by stage
 
 
 def cohorts_of(models: int) -> list[range]:
-    count = -(-models // COHORT_SIZE)
+    """Split the models, in order, into the fewest cohorts that are not too large. Their sizes differ by at most 1."""
+    count = math.ceil(models / COHORT)
     return [range(j * models // count, (j + 1) * models // count) for j in range(count)]
 
 
 def samples_of(samples: Samples, models: range) -> Samples:
+    """Return the part of a run's samples that belongs to these models."""
     return {place: values[models.start : models.stop] for place, values in samples.items()}
 
 
 def available_threads() -> int:
+    """Return the number of cores that this process may use."""
     with suppress(AttributeError):  # only Linux can say which cores we may use
         return len(os.sched_getaffinity(0))  # type: ignore[attr-defined]
     return os.cpu_count() or 1
 
 
-def _condition(house_type: HouseType, houses: int) -> Condition:
-    needed = 9 * house_type.design.paths.coefficient_count * houses
-    if needed > CONDITION_BYTES:
-        raise VawsError(
-            f"the load paths need {needed / 1e9:.0f} GB, past the limit of {CONDITION_BYTES / 1e9:.0f} GB: "
-            "divide the longest columns and rows into sections, or switch options.debris_vulnerability on"
-        )
-    return Condition.allocate(house_type.design, houses)
-
-
 class _CohortRun:
-    def __init__(self, house_type: HouseType, models: range, threads: int, stop: threading.Event | None) -> None:
-        self.house_type, self.stop, self.threads = house_type, stop, threads
-        self.steps = len(house_type.design.speeds)
-        self.cohort = Cohort(models, house_type.new_houses(len(models)), np.zeros(self.steps))
-        self.houses, self.no_traces = self.cohort.houses, house_type.new_traces(0)
-        # A call is kept short, so that Ctrl-C is heard. One step of a whole cohort is short already.
-        size = min(COHORT_SIZE if house_type.given_damage is None else BLOCK_SIZE, -(-len(models) // threads))
-        self.blocks = [(first, first + size) for first in range(0, len(models), size)]
+    """One cohort while it is simulated. Its results are kept at every stop until `finished` picks the run's speeds."""
+
+    def __init__(self, house_type: HouseType, models: range, threads: int, cancel: threading.Event | None) -> None:
+        self.house_type = house_type
+        self.models = models
+        self.threads = threads
+        self.cancel = cancel
         self.pool = ThreadPoolExecutor(threads)
+        self.stops = house_type.design.stops
+        self.houses = house_type.new_houses(len(models), at_every_stop=True)
+        self.debris_supply = np.zeros(len(self.stops))
+        self.debris_released = np.zeros(len(self.stops))
+        self.seconds: dict[str, float] = defaultdict(float)
+
+        # One stop of a whole cohort is a short call already.
+        largest = COHORT if house_type.debris.given_damage is None else BLOCK_SIZE
+        self.block_size = min(largest, math.ceil(len(models) / threads))
 
     @contextmanager
     def timed(self, stage: str) -> Iterator[None]:
         start = perf_counter()
         yield
-        self.cohort.seconds[stage] += perf_counter() - start
+        self.seconds[stage] += perf_counter() - start
 
     def each_block(self, work: Callable[[int, int], None]) -> None:
-        def unless_stopped(block: tuple[int, int]) -> None:
-            if self.stop and self.stop.is_set():
-                raise CancelledError
-            work(*block)
+        """Call `work(first, end)` for each block of houses, on the run's threads, and wait for them all."""
 
-        list((self.pool.map if self.threads > 1 else map)(unless_stopped, self.blocks))
+        def unless_cancelled(first: int) -> None:
+            if self.cancel and self.cancel.is_set():
+                raise CancelledError
+            work(first, first + self.block_size)
+
+        each = self.pool.map if self.threads > 1 else map
+        list(each(unless_cancelled, range(0, len(self.models), self.block_size)))
+
+    def use_samples(self, samples: Samples, *arrays: str) -> None:
+        for (array, name), values in samples.items():
+            if array in arrays:
+                np.copyto(getattr(self.houses, array)[name], values, where=~np.isnan(values))
 
     def draw(self, seed: int, samples: Samples) -> None:
-        def use_samples(*arrays: str) -> None:
-            for (array, name), values in samples.items():
-                if array in arrays:
-                    np.copyto(getattr(self.houses, array)[name], values, where=~np.isnan(values))
-
         given = self.house_type.distributions
         with self.timed("drawing"):
-            draw_sites(given, seed, self.cohort.models.start, self.houses.sites)
-            use_samples("sites")  # first: the direction and the shielding decide what the components are drawn from
-            self.each_block(lambda first, last: draw_components(given, self.houses.part(first, last)))
-            use_samples("connections", "zones", "coverages")
+            draw_sites(given, seed, self.models.start, self.houses.sites)
+            # The direction and the shielding decide what the components are drawn from, so they are replaced first.
+            self.use_samples(samples, "sites")
+            self.each_block(lambda first, end: draw_components(given, self.houses.part(first, end)))
+            self.use_samples(samples, "connections", "zones", "coverages")
 
     def release_debris(self, damage: np.ndarray, k: int) -> None:
-        self.cohort.debris_supply[k] = supply = items_per_source(self.house_type.source_items, damage, k)
-        if mean := round(supply) * len(self.house_type.design.field.sources):
-            self.houses.steps["no_debris_items"][:, k] = item_counts(self.houses.sites, k, mean)
+        """Draw the number of items that fly at each house at stop k. `damage` is the neighbours', by stop number."""
+        supply = self.house_type.debris
+        number = int(self.stops["number"][k])
+        if number == NONE:
+            return
+        mean = items_per_source(supply, damage, number)
+        released = round(mean) if supply.rounded else mean
+        self.debris_supply[k] = mean
+        self.debris_released[k] = released
+        if released > 0:
+            self.houses.debris_items[:, k] = item_counts(self.houses.sites, number, released * supply.sources)
 
-    def walk(self, condition: Callable[[int, int], Condition], first_step: int, end_step: int) -> None:
-        def walk_block(first: int, last: int) -> None:
-            houses = self.houses.part(first, last)
-            walk_up_speeds(self.house_type.design, houses, condition(first, last), self.no_traces, first_step, end_step)
+    def walk(self, condition_of: Callable[[int, int], Condition], first_stop: int, end_stop: int) -> None:
+        """Take every house through these stops, and then add the water."""
+
+        def walk_block(first: int, end: int) -> None:
+            self.house_type.walk(self.houses.part(first, end), condition_of(first, end), first_stop, end_stop)
 
         with self.timed("walking"):
             self.each_block(walk_block)
-            water_ingress(self.house_type.water, self.houses.sites, self.houses.steps, first_step, end_step)
+            water_ingress(self.house_type.water, self.houses.sites, self.houses.steps, first_stop, end_stop)
 
-    def house_by_house(self, damage: np.ndarray) -> None:
-        """The fast way: a house goes through all the speeds while it is in the processor's cache."""
-        for k in range(self.steps):
-            self.release_debris(damage, k)
-        self.walk(lambda first, last: _condition(self.house_type, 1), 0, self.steps)
+    def house_by_house(self, given_damage: np.ndarray) -> None:
+        """Take each house through all the stops while it is in the processor's cache. This is the fast way."""
+        for k in range(len(self.stops)):
+            self.release_debris(given_damage, k)
+        self.walk(lambda first, end: self.house_type.new_condition(1), 0, len(self.stops))
 
-    def step_by_step(self) -> None:
-        """For debris that depends on the damage to the whole cohort."""
-        condition = _condition(self.house_type, len(self.cohort.models))
-        damage = np.zeros(self.steps)
-        for k in range(self.steps):
+    def stop_by_stop(self) -> None:
+        """Keep the houses abreast, for debris that depends on the damage to the whole cohort."""
+        condition = self.house_type.new_condition(len(self.models))
+        damage = np.zeros(len(self.stops))
+        for k, number in enumerate(self.stops["number"]):
             self.release_debris(damage, k)
             self.walk(condition.part, k, k + 1)
-            damage[k] = self.houses.steps["di"][:, k].mean()
+            if number != NONE:
+                damage[number] = self.houses.steps["di"][:, k].mean()
+
+    def finished(self) -> Cohort:
+        """Return the cohort with its results at the run's speeds. Debris is counted since the speed before."""
+        houses = self.houses
+        places = places_of(self.house_type.design.speeds, self.stops)
+        if len(places) < len(self.stops):
+            with self.timed("walking"):
+                houses = houses._replace(
+                    steps=houses.steps.take(places, axis=1),
+                    groups=houses.groups.take(places, axis=1),
+                    costs=houses.costs.take(places, axis=1),
+                )
+                for count in ("no_debris_items", "no_debris_impacts"):
+                    houses.steps[count] = totals_since_last_speed(self.houses.steps[count], places)
+        return Cohort(
+            models=self.models,
+            houses=houses,
+            debris_supply=totals_since_last_speed(self.debris_supply, places),
+            debris_released=totals_since_last_speed(self.debris_released, places),
+            seconds=self.seconds,
+        )
 
 
 def simulate_cohort(
@@ -138,23 +177,27 @@ def simulate_cohort(
     threads: int = 1,
     stop: threading.Event | None = None,
 ) -> Cohort:
-    """`samples` are those of this cohort alone."""
+    """Draw these models and take them up the wind speeds. The results do not depend on `threads`.
+
+    `samples` are those of this cohort alone. Once `stop` is set, the call ends soon with CancelledError.
+    """
     run = _CohortRun(house_type, models, threads, stop)
     with run.pool:
         run.draw(seed, samples or {})
-        if house_type.given_damage is None:
-            run.step_by_step()
+        if house_type.debris.given_damage is None:
+            run.stop_by_stop()
         else:
-            run.house_by_house(house_type.given_damage)
-    return run.cohort
+            run.house_by_house(house_type.debris.given_damage)
+    return run.finished()
 
 
 def simulate(
     house_type: HouseType, seed: int, models: int, samples: Samples | None = None, threads: int = 1
 ) -> Generator[Cohort, None, None]:
-    """The cohorts of a run, in order. The next ones are simulated while the caller deals with one."""
-    cohorts, stop = cohorts_of(models), threading.Event()
+    """Yield the cohorts of a run, in order. The next ones are simulated while the caller deals with one."""
+    cohorts = cohorts_of(models)
     at_once = min(threads, len(cohorts), COHORTS_AT_ONCE)
+    stop = threading.Event()
     started: deque[Future[Cohort]] = deque()
     with ThreadPoolExecutor(at_once) as pool:
         try:
@@ -167,19 +210,3 @@ def simulate(
                 yield started.popleft().result()
         finally:
             stop.set()
-
-
-def trace_block_size(house_type: HouseType) -> int:
-    """The number of houses whose loads and pressures are held at once."""
-    size = max(1, TRACE_BYTES // sum(array.nbytes for array in house_type.new_traces(1)))
-    return min(size, BLOCK_SIZE)
-
-
-def traces_of(house_type: HouseType, houses: Houses) -> Iterator[tuple[int, Traces]]:
-    """Walk simulated houses again for their loads and pressures, in blocks, each with the number of its first house."""
-    size = trace_block_size(house_type)
-    for first in range(0, len(houses.sites), size):
-        again = Houses(*(array.copy() for array in houses.part(first, first + size)))
-        traces = house_type.new_traces(len(again.sites))
-        walk_up_speeds(house_type.design, again, _condition(house_type, 1), traces, 0, len(house_type.design.speeds))
-        yield first, traces

@@ -1,5 +1,6 @@
-"""Repair costs."""
+"""Repair costs: from failed connections and open area to damaged areas, dollars and the damage index."""
 
+from collections import Counter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,14 +11,15 @@ from vaws_db.inputs.rows import Row
 from vaws_db.scenario.scenario import DEBRIS_GROUP, WALL_GROUP, Scenario
 
 NONE = -1
+POLYNOMIAL = 1  # the formula type c1·x² + c2·x + c3. The other type is c1·x^c2
 NO_AREA = 1e-9  # m². What is left when equal areas are factored must not count as damage
 
-_TYPE = record(costing_area="f8", group="i8", holds_walls="?")
-_GROUP = record(connections="f8", scenario="i8")
+_TYPE = record(connections="i8", costing_area="f8", group="i8", holds_walls="?")
+_GROUP = record(connections="f8", total_area="f8", scenario="i8")
 _FACTORING = record(parent="i8", child="i8")
 _SCENARIO = record(
-    total_area="f8",
-    envelope_cost="f8",
+    total_area="f8",  # of the groups that feed it, m²
+    envelope_cost="f8",  # of repairing its whole surface, dollars
     envelope_type="i8",
     envelope_c1="f8",
     envelope_c2="f8",
@@ -31,12 +33,14 @@ _SCENARIO = record(
 
 
 class Costing(NamedTuple):
+    """The areas and prices of a house."""
+
     types: np.ndarray  # _TYPE
     groups: np.ndarray  # _GROUP, in the order of `costed_groups`
     factorings: np.ndarray  # _FACTORING
     scenarios: np.ndarray  # _SCENARIO, in the order of `damage_scenarios`
-    debris_group: int
-    wall_group: int
+    debris_group: int  # its place among the groups, or NONE
+    wall_group: int  # its place among the groups, or NONE
     wall_area: float  # of all coverages, m²
     wall_holders: int  # connections of the types that hold the walls
     roof_damage: np.ndarray  # %
@@ -45,73 +49,123 @@ class Costing(NamedTuple):
 
 
 def costed_groups(scenario: Scenario) -> list[str]:
-    """The connection groups, then the pseudo-groups that are in use."""
-    pseudo = {DEBRIS_GROUP: scenario["coverages"], WALL_GROUP: scenario.settings["options.wall_collapse"]}
-    return [*(row.group_name for row in scenario["conn_groups"]), *(name for name, used in pseudo.items() if used)]
+    """Return the names of the connection groups, then of the pseudo-groups that are in use."""
+    names = [row.group_name for row in scenario["conn_groups"]]
+    if scenario["coverages"]:
+        names.append(DEBRIS_GROUP)
+    if scenario.settings["options.wall_collapse"]:
+        names.append(WALL_GROUP)
+    return names
 
 
 def damage_scenarios(scenario: Scenario) -> list[Row]:
-    """The costing rows that something feeds, in the order in which they price water."""
+    """Return the costing rows that something feeds, in the order in which they price water."""
     fed = scenario.feeders()
     rows = (row for row in scenario["damage_costing_data"] if row.name in fed)
     return sorted(rows, key=lambda row: (row.water_ingress_order, row.name))
 
 
-def costing(scenario: Scenario) -> Costing:
-    settings, priced, feeders = scenario.settings, damage_scenarios(scenario), scenario.feeders()
-    number = {name: i for i, name in enumerate(costed_groups(scenario))}
-    with_walls = settings["options.wall_collapse"]
-    holders = settings["wall_collapse.type_name"] if with_walls else ()
-    kinds = scenario["conn_types"]
-    types = table(_TYPE, ((row.costing_area, number[row.group_name], row.type_name in holders) for row in kinds))
-    type_number = {row.type_name: i for i, row in enumerate(kinds)}
-    counts = np.bincount([type_number[row.type_name] for row in scenario["connections"]], minlength=len(kinds))
+def _types(scenario: Scenario, group_number: dict[str, int]) -> np.ndarray:
+    settings = scenario.settings
+    holders = settings["wall_collapse.type_name"] if settings["options.wall_collapse"] else ()
+    counts = Counter(row.type_name for row in scenario["connections"])
+    rows = scenario["conn_types"]
+    return table(
+        _TYPE,
+        connections=[counts[row.type_name] for row in rows],
+        costing_area=[row.costing_area for row in rows],
+        group=[group_number[row.group_name] for row in rows],
+        holds_walls=[row.type_name in holders for row in rows],
+    )
 
-    wall_area = float(sum(row.area for row in scenario["coverages"]))
-    total_areas = np.bincount(types["group"], counts * types["costing_area"], len(number))
-    total_areas[len(scenario["conn_groups"]) :] = wall_area
-    groups = np.zeros(len(number), _GROUP)
-    groups["connections"] = np.bincount(types["group"], counts, len(number))
+
+def _groups(scenario: Scenario, group_number: dict[str, int], types: np.ndarray, wall_area: float) -> np.ndarray:
+    groups = np.zeros(len(group_number), _GROUP)
+    groups["connections"] = np.bincount(types["group"], types["connections"], len(groups))
+    groups["total_area"] = np.bincount(types["group"], types["connections"] * types["costing_area"], len(groups))
+    groups["total_area"][len(scenario["conn_groups"]) :] = wall_area  # the pseudo-groups
     groups["scenario"] = NONE
-    scenarios = []
-    for i, row in enumerate(priced):
-        fed_by = [number[name] for name in feeders[row.name]]
-        groups["scenario"][fed_by] = i
-        scenarios.append((sum(total_areas[fed_by]), row.surface_area * row.envelope_repair_rate, *row[3:12]))
+    feeders = scenario.feeders()
+    for number, row in enumerate(damage_scenarios(scenario)):
+        for name in feeders[row.name]:
+            groups["scenario"][group_number[name]] = number
+    return groups
 
-    factorings = (row[:2] for row in scenario["damage_factorings"] if number.keys() >= set(row[:2]))
+
+def _scenarios(rows: list[Row], groups: np.ndarray) -> np.ndarray:
+    return table(
+        _SCENARIO,
+        total_area=[sum(groups["total_area"][groups["scenario"] == number]) for number in range(len(rows))],
+        envelope_cost=[row.surface_area * row.envelope_repair_rate for row in rows],
+        envelope_type=[row.envelope_factor_formula_type for row in rows],
+        envelope_c1=[row.envelope_coeff1 for row in rows],
+        envelope_c2=[row.envelope_coeff2 for row in rows],
+        envelope_c3=[row.envelope_coeff3 for row in rows],
+        internal_cost=[row.internal_repair_rate for row in rows],
+        internal_type=[row.internal_factor_formula_type for row in rows],
+        internal_c1=[row.internal_coeff1 for row in rows],
+        internal_c2=[row.internal_coeff2 for row in rows],
+        internal_c3=[row.internal_coeff3 for row in rows],
+    )
+
+
+def _factorings(scenario: Scenario, group_number: dict[str, int]) -> np.ndarray:
+    """Leave out the rows that name a pseudo-group that is not in use."""
+    rows = [
+        row
+        for row in scenario["damage_factorings"]
+        if row.parent_group in group_number and row.child_group in group_number
+    ]
+    return table(
+        _FACTORING,
+        parent=[group_number[row.parent_group] for row in rows],
+        child=[group_number[row.child_group] for row in rows],
+    )
+
+
+def costing(scenario: Scenario) -> Costing:
+    """Return the arrays of a scenario's areas and prices."""
+    settings = scenario.settings
+    with_walls = settings["options.wall_collapse"]
+    group_number = {name: i for i, name in enumerate(costed_groups(scenario))}
+    wall_area = float(sum(row.area for row in scenario["coverages"]))
+    types = _types(scenario, group_number)
+    groups = _groups(scenario, group_number, types, wall_area)
     return Costing(
-        types,
-        groups,
-        table(_FACTORING, ((number[parent], number[child]) for parent, child in factorings)),
-        table(_SCENARIO, scenarios),
-        number[DEBRIS_GROUP] if scenario["coverages"] else NONE,
-        number[WALL_GROUP] if with_walls else NONE,
-        wall_area,
-        int(counts[types["holds_walls"]].sum()),
-        np.array(settings["wall_collapse.roof_damage"] if with_walls else (), float),
-        np.array(settings["wall_collapse.wall_damage"] if with_walls else (), float),
-        scenario.house.replace_cost,
+        types=types,
+        groups=groups,
+        factorings=_factorings(scenario, group_number),
+        scenarios=_scenarios(damage_scenarios(scenario), groups),
+        debris_group=group_number[DEBRIS_GROUP] if scenario["coverages"] else NONE,
+        wall_group=group_number[WALL_GROUP] if with_walls else NONE,
+        wall_area=wall_area,
+        wall_holders=int(types["connections"][types["holds_walls"]].sum()),
+        roof_damage=np.array(settings["wall_collapse.roof_damage"] if with_walls else (), float),
+        wall_damage=np.array(settings["wall_collapse.wall_damage"] if with_walls else (), float),
+        replace_cost=scenario.house.replace_cost,
     )
 
 
 @kernel
 def interpolate(x: float, xs: np.ndarray, ys: np.ndarray) -> float:
-    """Linear, and flat outside."""
+    """Return y at x, linear between the points and flat outside them."""
     if x < xs[0]:
-        return float(ys[0])
+        return ys[0]
     for i in range(1, len(xs)):
         if x < xs[i]:
-            return float(ys[i - 1] + (ys[i] - ys[i - 1]) * (x - xs[i - 1]) / (xs[i] - xs[i - 1]))
-    return float(ys[len(ys) - 1])
+            return ys[i - 1] + (ys[i] - ys[i - 1]) * (x - xs[i - 1]) / (xs[i] - xs[i - 1])
+    return ys[len(ys) - 1]
 
 
 @kernel
 def collapsed_wall_area(prices: Costing, failed_of_type: np.ndarray, open_area: float) -> float:
+    """Return the area of wall that falls with the roof, in m², less what is open already."""
     failed = 0
     for i in range(len(prices.types)):
-        failed += failed_of_type[i] if prices.types[i].holds_walls else 0
-    share = interpolate(100 * failed / max(prices.wall_holders, 1), prices.roof_damage, prices.wall_damage) / 100
+        if prices.types[i].holds_walls:
+            failed += failed_of_type[i]
+    roof_damage = 100 * failed / max(prices.wall_holders, 1)
+    share = interpolate(roof_damage, prices.roof_damage, prices.wall_damage) / 100
     return max(share * prices.wall_area - open_area, 0.0)
 
 
@@ -119,20 +173,25 @@ def collapsed_wall_area(prices: Costing, failed_of_type: np.ndarray, open_area: 
 def damaged_areas(
     prices: Costing, failed_of_type: np.ndarray, open_area: float, unfactored: np.ndarray, groups: np.ndarray
 ) -> None:
+    """Write each group's failed share and factored damaged area into `groups`. `unfactored` is working space."""
     for i in range(len(groups)):
-        unfactored[i] = groups[i].prop_damaged = 0.0
+        unfactored[i] = 0.0
+        groups[i].prop_damaged = 0.0
     for i in range(len(prices.types)):
-        unfactored[prices.types[i].group] += failed_of_type[i] * prices.types[i].costing_area
-        groups[prices.types[i].group].prop_damaged += failed_of_type[i]
+        kind = prices.types[i]
+        unfactored[kind.group] += failed_of_type[i] * kind.costing_area
+        groups[kind.group].prop_damaged += failed_of_type[i]
     if prices.debris_group != NONE:
         unfactored[prices.debris_group] = open_area
     if prices.wall_group != NONE:
         unfactored[prices.wall_group] = collapsed_wall_area(prices, failed_of_type, open_area)
+
     for i in range(len(groups)):
         groups[i].damaged_area = unfactored[i]
         groups[i].prop_damaged /= max(prices.groups[i].connections, 1.0)
     for i in range(len(prices.factorings)):
-        groups[prices.factorings[i].parent].damaged_area -= unfactored[prices.factorings[i].child]
+        factoring = prices.factorings[i]
+        groups[factoring.parent].damaged_area -= unfactored[factoring.child]
     for i in range(len(groups)):
         if abs(groups[i].damaged_area) < NO_AREA:
             groups[i].damaged_area = 0.0
@@ -140,30 +199,37 @@ def damaged_areas(
 
 @kernel
 def extent(prices: Costing, groups: np.ndarray, scenario: int) -> float:
-    area, total = 0.0, prices.scenarios[scenario].total_area
+    """Return the damaged share, from 0 to 1, of the groups that feed a damage scenario."""
+    area = 0.0
     for i in range(len(groups)):
         if prices.groups[i].scenario == scenario:
             area += max(groups[i].damaged_area, 0.0)
-    return min(area / total, 1.0) if total > 0 else 0.0
+    total_area = prices.scenarios[scenario].total_area
+    return min(area / total_area, 1.0) if total_area > 0 else 0.0
 
 
 @kernel
 def cost_factor(formula_type: int, c1: float, c2: float, c3: float, x: float) -> float:
-    return c1 * x * x + c2 * x + c3 if formula_type == 1 else c1 * x**c2
+    """Return the value at x of a costing formula."""
+    return c1 * x * x + c2 * x + c3 if formula_type == POLYNOMIAL else c1 * x**c2
 
 
 @kernel
 def scenario_cost(row: Any, x: float) -> float:
+    """Return the dollars that repair a damage scenario of extent x, outside and inside."""
     envelope = cost_factor(row.envelope_type, row.envelope_c1, row.envelope_c2, row.envelope_c3, x)
     internal = cost_factor(row.internal_type, row.internal_c1, row.internal_c2, row.internal_c3, x)
-    return float(x * (row.envelope_cost * envelope + row.internal_cost * internal))
+    return x * (row.envelope_cost * envelope + row.internal_cost * internal)
 
 
 @kernel
 def repair_costs(prices: Costing, groups: np.ndarray, costs: np.ndarray, step: Any) -> None:
-    step.repair_cost, step.water_scenario = 0.0, len(costs)  # the last is `WI only`
+    """Write each scenario's cost into `costs`, and into `step` their sum, its index, and what prices the water."""
+    step.repair_cost = 0.0
+    step.water_scenario = len(costs)  # `WI only`, unless a scenario has damage
     for scenario in range(len(costs)):
-        x, costs[scenario] = extent(prices, groups, scenario), 0.0
+        x = extent(prices, groups, scenario)
+        costs[scenario] = 0.0
         if x > 0:
             costs[scenario] = scenario_cost(prices.scenarios[scenario], x)
             step.repair_cost += costs[scenario]

@@ -9,7 +9,7 @@ from vaws_db.engine.arithmetic import exp, lowest_bit
 from vaws_db.engine.envelope import Envelope
 from vaws_db.engine.jit import entry_kernel, kernel, outlined_kernel, signed
 from vaws_db.engine.randomness import Draw, Key, beta, choice, log_sd, normal, subkey, uniform
-from vaws_db.engine.records import record, table
+from vaws_db.engine.records import record
 from vaws_db.inputs.rows import Row
 from vaws_db.scenario.scenario import Scenario
 
@@ -74,14 +74,14 @@ def turned_footprint(points: np.ndarray, degrees: float) -> np.ndarray:
 def debris_field(scenario: Scenario) -> DebrisField:
     settings = scenario.settings
     if not settings["options.debris"]:
-        return DebrisField(np.zeros((0, 2)), table(_TYPE, []), np.zeros(0), np.zeros((8, 0, 2)), 0.0, 0.0)
+        return DebrisField(np.zeros((0, 2)), _rows(_TYPE, []), np.zeros(0), np.zeros((8, 0, 2)), 0.0, 0.0)
     types = [row for row in scenario["debris"] if row.region_name == settings["debris.region_name"]]
     points = np.array([(row.x, row.y) for row in [*scenario["footprint"], scenario["footprint"][0]]])
     footprints = np.array([turned_footprint(points, degrees) for degrees in FOOTPRINT_TURNS])
     radius = settings["debris.boundary_radius"]
     return DebrisField(
         np.array(settings.debris_sources(), float).reshape(-1, 2),
-        table(_TYPE, map(_flight_parameters, types)),
+        _rows(_TYPE, map(_flight_parameters, types)),
         np.cumsum([row.ratio for row in types]),
         footprints,
         radius,
@@ -220,3 +220,7 @@ def _sample_flights(field: DebrisField, direction: int, speed: float, flights: n
 def sample_flights(field: DebrisField, direction: int, speed: float, flights: np.ndarray) -> None:
     """Fill an array of FLIGHT with items like those of a run, for a picture. Every speed flies the same items."""
     _sample_flights(field, direction, speed, flights, np.empty((BATCH_SHAPE[0], len(flights))))
+
+
+def _rows(dtype: np.dtype, rows: Any) -> np.ndarray:
+    return np.array([tuple(row) for row in rows], dtype)

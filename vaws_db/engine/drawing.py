@@ -8,7 +8,7 @@ import numpy as np
 from vaws_db.engine.arithmetic import exp
 from vaws_db.engine.jit import entry_kernel, kernel
 from vaws_db.engine.randomness import Draw, Key, choice, log_sd, lognormal, name_key, subkey, uniform
-from vaws_db.engine.records import NEVER, Houses, record, table
+from vaws_db.engine.records import NEVER, Houses, record
 from vaws_db.inputs.rows import Row
 from vaws_db.scenario.scenario import Scenario
 from vaws_db.scenario.tables import DIRECTIONS
@@ -102,7 +102,7 @@ def _coverages(scenario: Scenario) -> np.ndarray:
         return [value for mean, sd in pairs for value in (mean, log_sd(mean, sd))]
 
     rows = [(name_key(row.name), 0.0, *means_and_sigmas(types[row.coverage_type])) for row in scenario["coverages"]]
-    found = np.tile(table(_COVERAGE, rows), (len(DIRECTIONS), 1))
+    found = np.tile(_rows(_COVERAGE, rows), (len(DIRECTIONS), 1))
     found["cpe"] = _by_direction(scenario, "coverages_cpe", "coverages")
     return found
 
@@ -199,3 +199,7 @@ def draw_components(given: Distributions, houses: Houses) -> None:
         draw_connections(site.key, given.connections[site.construction_level], houses.connections[i])
         draw_zones(site, given, houses.zones[i])
         draw_coverages(site, given, houses.coverages[i])
+
+
+def _rows(dtype: np.dtype, rows: Any) -> np.ndarray:
+    return np.array([tuple(row) for row in rows], dtype)

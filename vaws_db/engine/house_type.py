@@ -6,16 +6,23 @@ from typing import NamedTuple
 import numpy as np
 
 from vaws_db.engine import records
+from vaws_db.engine.continuous import walk_continuous
 from vaws_db.engine.costing import costed_groups, costing, damage_scenarios
 from vaws_db.engine.debris import debris_field
-from vaws_db.engine.debris_supply import given_damage
+from vaws_db.engine.debris_supply import DebrisSupply, debris_supply
 from vaws_db.engine.drawing import Distributions, distributions
 from vaws_db.engine.envelope import envelope
 from vaws_db.engine.load_paths import groups_of, in_passing_order, load_paths
 from vaws_db.engine.records import Houses, Traces
-from vaws_db.engine.speed_step import Design
+from vaws_db.engine.stepped import walk_stepped
+from vaws_db.engine.stops import continuous_stops, stepped_stops
+from vaws_db.engine.walking import Condition, Design
 from vaws_db.engine.water_ingress import Water, water
+from vaws_db.errors import VawsError
 from vaws_db.scenario.scenario import Scenario
+
+CONDITION_BYTES = 8_000_000_000
+_BYTES_PER_COEFFICIENT = 9  # its value, and whether it is listed
 
 
 class Names(NamedTuple):
@@ -27,7 +34,7 @@ class Names(NamedTuple):
     zones: list[str]
     coverages: list[str]
     groups: list[str]  # the connection groups, then the pseudo-groups
-    real_groups: int
+    real_groups: int  # how many of `groups` are connection groups
     damage_scenarios: list[str]
     construction_levels: list[str]
 
@@ -40,48 +47,82 @@ class HouseType:
     distributions: Distributions
     design: Design
     water: Water
-    source_items: int  # 0 with debris off
-    given_damage: np.ndarray | None  # drives the debris; None where the cohort's own damage does
+    debris: DebrisSupply
+    continuous: bool  # whether the solver is the continuous one
 
     @classmethod
     def from_scenario(cls, scenario: Scenario) -> "HouseType":
-        settings, connections, groups = scenario.settings, in_passing_order(scenario), groups_of(scenario)
+        """Build the arrays of a scenario that has passed its checks."""
+        settings = scenario.settings
+        connections = in_passing_order(scenario)
+        groups = groups_of(scenario)
         names = Names(
-            [row.conn_name for row in connections],
-            [row.type_name for row in connections],
-            [groups[row.type_name].group_name for row in connections],
-            [row.name for row in scenario["zones"]],
-            [row.name for row in scenario["coverages"]],
-            costed_groups(scenario),
-            len(scenario["conn_groups"]),
-            [row.name for row in damage_scenarios(scenario)],
-            list(settings["construction_levels.levels"] or ()),
+            connections=[row.conn_name for row in connections],
+            connection_types=[row.type_name for row in connections],
+            connection_groups=[groups[row.type_name].group_name for row in connections],
+            zones=[row.name for row in scenario["zones"]],
+            coverages=[row.name for row in scenario["coverages"]],
+            groups=costed_groups(scenario),
+            real_groups=len(scenario["conn_groups"]),
+            damage_scenarios=[row.name for row in damage_scenarios(scenario)],
+            construction_levels=list(settings["construction_levels.levels"] or ()),
         )
+        continuous = settings["options.solver"] == "continuous"
         speeds = np.array(settings.wind_speeds, float)
-        paths = load_paths(scenario, connections)
-        design = Design(speeds, paths, envelope(scenario), debris_field(scenario), costing(scenario))
-        source_items = settings["debris.source_items"] if len(design.field.sources) else 0
-        damage: np.ndarray | None = np.zeros(len(speeds))
-        if source_items:
-            damage = given_damage(settings) if settings["options.debris_vulnerability"] else None
-        return cls(names, distributions(scenario, connections), design, water(scenario), source_items, damage)
+        stops = continuous_stops(speeds) if continuous else stepped_stops(speeds)
+        design = Design(
+            speeds=speeds,
+            stops=stops,
+            paths=load_paths(scenario, connections),
+            walls=envelope(scenario),
+            field=debris_field(scenario),
+            prices=costing(scenario),
+        )
+        return cls(
+            names=names,
+            distributions=distributions(scenario, connections),
+            design=design,
+            water=water(scenario, stops, continuous),
+            debris=debris_supply(settings, len(design.field.sources), stops, continuous),
+            continuous=continuous,
+        )
 
-    def new_houses(self, count: int) -> Houses:
-        names, steps = self.names, len(self.design.speeds)
+    def walk(self, houses: Houses, condition: Condition, first_stop: int, end_stop: int) -> None:
+        """Take houses that have room for every stop from `first_stop` up to `end_stop`, with the run's solver."""
+        solver = walk_continuous if self.continuous else walk_stepped
+        solver(self.design, houses, condition, first_stop, end_stop)
+
+    def new_houses(self, count: int, at_every_stop: bool = False) -> Houses:
+        """Make room for houses and their results: at the run's speeds, or at every stop of a walk."""
+        names = self.names
+        steps = len(self.design.stops if at_every_stop else self.design.speeds)
         return Houses(
-            np.zeros(count, records.SITE),
-            np.empty((count, len(names.connections)), records.CONNECTION),
-            np.empty((count, len(names.zones)), records.ZONE),
-            np.empty((count, len(names.coverages)), records.COVERAGE),
-            np.zeros((count, steps), records.STEP),
-            np.empty((count, steps, len(names.groups)), records.GROUP),
-            np.empty((count, steps, len(names.damage_scenarios))),
+            sites=np.zeros(count, records.SITE),
+            connections=np.empty((count, len(names.connections)), records.CONNECTION),
+            zones=np.empty((count, len(names.zones)), records.ZONE),
+            coverages=np.empty((count, len(names.coverages)), records.COVERAGE),
+            debris_items=np.zeros((count, len(self.design.stops)), "i4"),
+            steps=np.zeros((count, steps), records.STEP),
+            groups=np.empty((count, steps, len(names.groups)), records.GROUP),
+            costs=np.empty((count, steps, len(names.damage_scenarios))),
         )
 
     def new_traces(self, count: int) -> Traces:
-        names, steps = self.names, len(self.design.speeds)
+        """Make room for the loads and pressures of this many houses."""
+        names = self.names
+        steps = len(self.design.speeds)
         return Traces(
-            np.empty((count, steps, len(names.connections))),
-            np.empty((count, steps, len(names.zones)), records.ZONE_PRESSURE),
-            np.empty((count, steps, len(names.coverages)), records.COVERAGE_LOAD),
+            connection_loads=np.empty((count, steps, len(names.connections))),
+            zone_pressures=np.empty((count, steps, len(names.zones)), records.ZONE_PRESSURE),
+            coverage_loads=np.empty((count, steps, len(names.coverages)), records.COVERAGE_LOAD),
         )
+
+    def new_condition(self, count: int) -> Condition:
+        """Make room for this many houses to be part-way through a walk at once. Refuse if they would not fit."""
+        needed = _BYTES_PER_COEFFICIENT * self.design.paths.coefficient_count * count
+        if needed > CONDITION_BYTES:
+            raise VawsError(
+                f"the load paths need {needed / 1e9:.0f} GB, past the limit of {CONDITION_BYTES / 1e9:.0f} GB: "
+                "divide the longest columns and rows into sections, or switch options.debris_vulnerability on"
+            )
+        return Condition.allocate(self.design, count)

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from vaws_db.engine.records import record, table
+from vaws_db.engine.records import record
 from vaws_db.inputs.rows import Row
 from vaws_db.scenario.checks import grid_cell
 from vaws_db.scenario.scenario import Scenario
@@ -136,7 +136,7 @@ def _describe(scenario: Scenario, connections: list[Row], found: np.ndarray) -> 
     found["pressure"] = [groups[row.type_name].flag_pressure == "cpe_str" for row in connections]
     found["shares"] = [_shares(groups[row.type_name]) for row in connections]
     triggers = [group.trigger_collapse_at for group, _ in sections]
-    return table(_SECTION, zip(np.bincount(found["section"]), triggers, strict=True))
+    return _rows(_SECTION, zip(np.bincount(found["section"]), triggers, strict=True))
 
 
 def load_paths(scenario: Scenario, connections: list[Row]) -> LoadPaths:
@@ -177,15 +177,19 @@ def load_paths(scenario: Scenario, connections: list[Row]) -> LoadPaths:
     described["entangled"][list(_entangled(feeders))] = True
 
     return LoadPaths(
-        table(_ZONE, ((row.area, row.cpi_alpha) for row in scenario["zones"])),
+        _rows(_ZONE, ((row.area, row.cpi_alpha) for row in scenario["zones"])),
         found,
         sections,
         described,
         members,
         np.array([node for nodes in slots for node in nodes], "u4"),
-        table(_USE, (use[1:] for use in uses)),
-        table(_PATCH, patches),
-        table(_ENTRY, entries),
+        _rows(_USE, (use[1:] for use in uses)),
+        _rows(_PATCH, patches),
+        _rows(_ENTRY, entries),
         int(row_ends[-1]),
         scenario.settings["options.eave_on_cladding"],
     )
+
+
+def _rows(dtype: np.dtype, rows: Any) -> np.ndarray:
+    return np.array([tuple(row) for row in rows], dtype)

@@ -1,6 +1,5 @@
 """What the kernel fills in. Field names are those of the SQL views."""
 
-from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,15 +8,21 @@ NEVER = -1.0  # the capacity of what has not failed
 
 
 def record(**fields: Any) -> np.dtype:
+    """Return the type of a record with these fields, each given as a numpy type code."""
     return np.dtype(list(fields.items()), align=True)
 
 
-def table(dtype: np.dtype, rows: Iterable[Sequence[Any]]) -> np.ndarray:
-    return np.array([tuple(row) for row in rows], dtype)
+def table(dtype: np.dtype, **columns: Any) -> np.ndarray:
+    """Return an array of records made from columns of equal length, given by name. Other fields are 0."""
+    length = len(next(iter(columns.values()), ()))
+    records = np.zeros(length, dtype)
+    for name, values in columns.items():
+        records[name] = values
+    return records
 
 
 SITE = record(
-    key="u8",
+    key="u8",  # the root of all the house's draws
     wind_dir_index="i8",
     profile_index="i8",
     terrain_height_multiplier="f8",
@@ -38,7 +43,7 @@ STEP = record(
     breached_area="f8",
     no_debris_items="i4",
     no_debris_impacts="i4",
-    water_scenario="i4",  # which rows price the water
+    water_scenario="i4",  # the damage scenario whose rows price the water
     collapsed="?",
     window_breached="?",
 )
@@ -54,12 +59,24 @@ class Houses(NamedTuple):
     connections: np.ndarray  # CONNECTION by connection
     zones: np.ndarray  # ZONE by zone
     coverages: np.ndarray  # COVERAGE by coverage
+    debris_items: np.ndarray  # the items that fly at each stop of the walk
     steps: np.ndarray  # STEP by step
     groups: np.ndarray  # GROUP by step and group
     costs: np.ndarray  # dollars by step and damage scenario
 
-    def part(self, first: int, last: int) -> "Houses":
-        return Houses(*(array[first:last] for array in self))
+    def part(self, first: int, end: int) -> "Houses":
+        """Return a view of the houses from `first` up to `end`."""
+        return Houses(*(array[first:end] for array in self))
+
+    def collapse_speeds(self, speeds: np.ndarray) -> np.ndarray:
+        """Return the speed at which each house collapsed, or NEVER. It is that at which its last connection failed.
+
+        A house that was read without its connections gets the first of the run's `speeds` at which it was down.
+        """
+        collapsed = self.steps["collapsed"]
+        exact = self.connections["capacity"].max(axis=1)
+        first_seen = speeds[collapsed.argmax(axis=1)]
+        return np.where(collapsed[:, -1], np.where(np.isnan(exact), first_seen, exact), NEVER)
 
 
 class Traces(NamedTuple):

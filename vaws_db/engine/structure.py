@@ -4,6 +4,7 @@ Between failures a load is q·(wind + Cpi·inner) + dead, with q = qz·Kc. So ea
 term under both kinds of pressure, and only what lies downstream of a failure is worked out again.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -182,6 +183,19 @@ def check_connections(state: Structure, q: float, cpi: float) -> int:
             state.just_failed[count] = first + lowest_bit(overloaded)
             count, overloaded = count + 1, overloaded & (overloaded - 1)
     return count
+
+
+@kernel
+def lowest_failing_q(state: Structure, cpi: float) -> float:
+    """Return the lowest qz·Kc, in kPa, at which a connection reaches its strength. It is infinite if none is lifted."""
+    checked = state.checked
+    lowest = math.inf
+    for i in range(checked.shape[1]):
+        uplift_per_q = -(checked[WIND, i] + cpi * checked[INNER, i])
+        resistance = checked[STRENGTH, i] + checked[DEAD, i]
+        if uplift_per_q * lowest > resistance and uplift_per_q > 0:
+            lowest = resistance / uplift_per_q
+    return lowest
 
 
 @kernel
