@@ -1,5 +1,6 @@
 """Write docs/commands.md from the commands' help, docs/python.md from the API, and docs/schema.md from schema/."""
 
+import ast
 import inspect
 import re
 import tempfile
@@ -44,31 +45,71 @@ def commands_page():
     return "\n".join(lines) + "\n"
 
 
-def _parameter(parameter):
-    return parameter.replace(annotation=parameter.empty)
+PYTHON_INTRODUCTION = """\
+# Python API
+
+Each command is a method of the object that `vaws_db.open` returns. This example works after `vawsdb demo`:
+
+```python
+import vaws_db
+
+db = vaws_db.open("vaws.duckdb")
+straps = db.derive("gable_house", "my_straps", strengthen={"rafter": 2}, cost=1500)
+before = db.run("gable_house", models=200)
+after = db.run(straps, models=200, progress=lambda done, total: print(done, "of", total))
+print(db.compare(before, after, region="C").table)
+```
+
+- A method returns a pandas frame or one of the [results](#results) below. Bad input raises `vaws_db.VawsError`.
+- What one method returns goes into the next. A stored version or a run's result stands for its scenario or its run,
+  and a study for its name. What `new`, `checkout` and `export` return stands for the path that they wrote.
+- `progress` is a function of `(done, total)`. An exception from it stops the work, and no part of a run is stored.
+- The public API is what `vaws_db` exports. The modules inside it may change in any release.
+
+## Methods"""
+
+
+def _method(name, method):
+    parameters = list(inspect.signature(method).parameters.values())[1:]
+    signature = inspect.Signature([parameter.replace(annotation=parameter.empty) for parameter in parameters])
+    returned = re.sub(r"builtins\.|pd\.", "", method.__annotations__["return"])
+    return ["", f"### {name}", "", f"`db.{name}{signature} -> {returned}`", "", inspect.getdoc(method)]
+
+
+def fields_of(result):
+    """The name, type and meaning of each field of a result type. The meaning is the comment on the field's line."""
+    for owner in reversed(result.__mro__):
+        if not owner.__module__.startswith("vaws_db."):
+            continue
+        source = inspect.getsource(owner)
+        lines = source.splitlines()
+        for statement in ast.parse(source).body[0].body:
+            if isinstance(statement, ast.AnnAssign) and not statement.target.id.startswith("_"):
+                meaning = lines[statement.end_lineno - 1].partition("  # ")[2]
+                yield statement.target.id, ast.unparse(statement.annotation).replace("pd.", ""), meaning
+
+
+def result_types():
+    exported = (getattr(vaws_db, name) for name in sorted(vaws_db.__all__))
+    return [kind for kind in exported if inspect.isclass(kind) and kind is not vaws_db.Database]
+
+
+def _result(result):
+    lines = ["", f"### {result.__name__}", "", inspect.getdoc(result)]
+    if fields := list(fields_of(result)):
+        lines += ["", "| Field | Type | Meaning |", "|---|---|---|"]
+        lines += [f"| `{name}` | `{_cell(kind)}` | {_cell(meaning)} |" for name, kind, meaning in fields]
+    return lines
 
 
 def python_page():
-    lines = [
-        NOTICE,
-        "# Python API",
-        "",
-        "```python",
-        "import vaws_db",
-        "",
-        'db = vaws_db.open("vaws.duckdb")',
-        "```",
-        "",
-    ]
-    lines += [
-        "Each command is a method of `db`. It returns a pandas frame or a small result object, and raises",
-        "`vaws_db.VawsError` for bad input. These methods and what they return are the public API; the modules inside",
-        "`vaws_db` are not. Wherever a method takes a run id, it also takes the result of `db.run`.",
-    ]
-    for name, method in inspect.getmembers(type(vaws_db.open()), inspect.isfunction):
-        if not name.startswith("_"):
-            signature = inspect.Signature(list(map(_parameter, inspect.signature(method).parameters.values()))[1:])
-            lines += ["", f"## {name}", "", f"`db.{name}{signature}`", "", inspect.getdoc(method)]
+    lines = [NOTICE, PYTHON_INTRODUCTION]
+    for name, member in vars(vaws_db.Database).items():
+        if inspect.isfunction(member) and not name.startswith("_"):
+            lines += _method(name, member)
+    lines += ["", "## Results"]
+    for result in result_types():
+        lines += _result(result)
     return "\n".join(lines) + "\n"
 
 

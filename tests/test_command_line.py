@@ -104,3 +104,28 @@ def test_the_option_wins_over_the_variable(cli, tmp_path):
 @pytest.mark.parametrize("words", [("run",), ("run", "shed", "--set", "no_equals"), ("sql", "1", "--format", "xml")])
 def test_bad_usage_exits_2(cli, words):
     assert "Usage" in cli(*words, code=2).stderr
+
+
+def test_sql_reaches_us_unexpanded_on_windows(cli, db, tmp_path):
+    """Typer expands variables where `os.name` is nt, so its module is shown an `os` that says so."""
+    db.import_scenario(House().write(tmp_path / "shed"))
+    code = """if True:
+        import os, sys, types, typer.core, vaws_db.cli
+        typer.core.os = types.SimpleNamespace(**vars(os) | {"name": "nt"})
+        vaws_db.cli.main()"""
+    words = [sys.executable, "-c", code, "sql", "select '$PATH' as text", "--format", "csv"]
+    assert subprocess.run(words, cwd=tmp_path, env=cli.env, capture_output=True, text=True).stdout == "text\n$PATH\n"
+
+
+@pytest.mark.parametrize("words", [["list"], ["sql", "select 1"]])
+def test_quick_commands_load_neither_pandas_nor_the_orm(cli, db, tmp_path, words):
+    db.import_scenario(House().write(tmp_path / "shed"))
+    cli.env["PYTHONPROFILEIMPORTTIME"] = "1"
+    loaded = {line.rpartition("|")[2].strip() for line in cli(*words).stderr.splitlines()}
+    assert "duckdb" in loaded and not {"pandas", "sqlmodel", "numba"} & loaded
+
+
+def test_types_that_need_pandas_still_print(cli, db, tmp_path):
+    db.import_scenario(House().write(tmp_path / "shed"))
+    (row,) = cli.json("sql", "select 1 as a, 2 as a, timestamptz '2020-06-01 00:00:00+00' as t")
+    assert (row["a"], row["a_1"], row["t"][:4]) == (1, 2, "2020")

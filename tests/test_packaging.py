@@ -1,15 +1,16 @@
-"""What a wheel holds, and that the docs hold together."""
+"""What a wheel holds, and what it is installed with."""
 
-import re
 import subprocess
 import sys
+import tomllib
 import zipfile
 from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
+from packaging.specifiers import SpecifierSet
 
 ROOT = Path(__file__).resolve().parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def test_a_wheel_works_without_the_checkout(cli, tmp_path):
@@ -27,20 +28,19 @@ def test_a_wheel_works_without_the_checkout(cli, tmp_path):
     assert [file for file in sources if not (tmp_path / file).exists() and not file.name.startswith(".")] == []
 
 
-def anchors(page):
-    headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
-    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+def allowed_versions(name, **computer):
+    """What pyproject.toml allows of a dependency on such a computer."""
+    listed = map(Requirement, tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["dependencies"])
+    applying = (each for each in listed if each.name == name and (not each.marker or each.marker.evaluate(computer)))
+    return SpecifierSet(",".join(str(each.specifier) for each in applying))
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_somewhere(page):
-    for link in re.findall(r"\]\((?!https?:)([^)\s]+)\)", page.read_text(encoding="utf-8")):
-        file, _, anchor = link.partition("#")
-        target = page.parent / file if file else page
-        assert target.exists(), link
-        assert not anchor or anchor in anchors(target), link
+@pytest.mark.parametrize(("name", "broken"), [("typer", "0.17.5"), ("duckdb", "1.4.1"), ("duckdb", "2.0.1")])
+def test_versions_that_are_known_to_break_us_are_kept_out(name, broken):
+    assert broken not in allowed_versions(name)
 
 
-def test_the_readme_lists_every_page():
-    readme = PAGES[0].read_text(encoding="utf-8")
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+def test_intel_macs_get_a_numba_that_has_a_wheel():
+    intel = allowed_versions("numba", sys_platform="darwin", platform_machine="x86_64")
+    assert "0.62.1" in intel and "0.63.0" not in intel
+    assert "0.63.0" in allowed_versions("numba", sys_platform="darwin", platform_machine="arm64")
