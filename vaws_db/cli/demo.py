@@ -12,38 +12,53 @@ from vaws_db.cli.app import DbOption, Format, FormatOption, app, example
 from vaws_db.cli.output import print_result, say, tell
 from vaws_db.cli.retrofit_tables import print_study
 
+ReportOption = Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="Where to write the report.")]
+NewArgument = Annotated[
+    Path, typer.Argument(metavar="PATH", help="A new .toml file for a description, or a new or empty folder.")
+]
+
 
 def _word(value: object) -> str:
-    """In double quotes where needed, which every system's shell reads."""
+    """The value as one word of a command. Where it needs quotes they are double, which every system's shell reads."""
     return str(value) if re.fullmatch(r"[\w./\\:-]+", str(value)) else f'"{value}"'
+
+
+def _command(*words: object, database: Path) -> str:
+    """A command to paste where the user stands. It names the database unless that is the usual one."""
+    if database != Path("vaws.duckdb"):
+        words = (*words, "--db", database)
+    return "  vawsdb " + " ".join(map(_word, words))
 
 
 @app.command(epilog=example("demo"))
 def demo(
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="Where to write the report.")] = Path(
-        "gable_retrofits.html"
-    ),
-    form: FormatOption = Format.table,
-    db: DbOption = None,
+    output: ReportOption = Path("gable_retrofits.html"), form: FormatOption = Format.table, db: DbOption = None
 ) -> None:
     """Rank the retrofits of the bundled house, and write their report."""
     from vaws_db.cli.progress_bar import progress_bar
 
-    tell("The bundled house is illustrative: its strengths and costs are plausible, not measured.")
+    tell("The bundled house is a 1960s Queensland house in a suburb. Its strengths and repair rates are published.")
+    tell("The retrofit costs are in 2009 dollars, without access. The shutters' cost and all gains are judgements.")
+    database = vaws_db.open(db)
     with progress_bar() as progress:
-        tour = vaws_db.open(db).demo(output=output, progress=progress)
+        tour = database.demo(output=output, progress=progress)
     print_study(tour.study, form)
-    (say if form == Format.table else tell)(f"Report: {tour.report}")
+    show = say if form == Format.table else tell
+    show(f"Report: {tour.report}")
+    show("To see how often the best option pays when the inputs are uncertain, run:")
+    show(_command("sensitivity", output.expanduser().with_name(tour.study_file.name), database=database.path))
 
 
-@app.command(epilog=example("new my_house"))
-def new(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.")],
-    form: FormatOption = Format.table,
-    db: DbOption = None,
-) -> None:
-    """Write the bundled house and its study as a folder to edit."""
-    made = vaws_db.open(db).new(folder)
-    name = "" if made.scenario == made.folder.absolute().name else f" --name {_word(made.scenario)}"
-    steps = f"  vawsdb import {_word(made.folder)}{name}\n  vawsdb sweep {_word(made.study)}"
-    print_result(asdict(made), form, f"Wrote {made.folder}. Edit its files, then:\n{steps}")
+@app.command(epilog=example("new my_house.toml", "new my_house"))
+def new(folder: NewArgument, form: FormatOption = Format.table, db: DbOption = None) -> None:
+    """Write a house to edit, as a short description or as a VAWS folder, with a study of its retrofits."""
+    database = vaws_db.open(db)
+    made = database.new(folder)
+    own_name = made.house.absolute().name if made.house == made.folder else made.house.stem
+    naming = () if made.scenario == own_name else ("--name", made.scenario)
+    lines = [
+        f"Wrote {made.house} and {made.study}. Edit them, then:",
+        _command("import", made.house, *naming, database=database.path),
+        _command("sweep", made.study, database=database.path),
+    ]
+    print_result(asdict(made), form, "\n".join(lines))

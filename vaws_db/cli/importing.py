@@ -1,4 +1,4 @@
-"""Checking and importing folders."""
+"""Checking and importing scenarios."""
 
 from __future__ import annotations
 
@@ -15,7 +15,9 @@ from vaws_db.cli.output import print_result, print_rows, say, warn
 if TYPE_CHECKING:
     from vaws_db.store.versions import StoredVersion
 
-FolderArgument = Annotated[Path, typer.Argument(metavar="PATH", help="A scenario folder, or its .cfg file.")]
+SourceArgument = Annotated[
+    Path, typer.Argument(metavar="PATH", help="A VAWS folder, its .cfg file, or a .toml description of a house.")
+]
 
 
 def print_version(stored: StoredVersion, form: Format) -> None:
@@ -24,9 +26,13 @@ def print_version(stored: StoredVersion, form: Format) -> None:
     print_result(asdict(stored), form, f"Stored {ref}" if stored.created else f"No change: this is {ref}")
 
 
-@app.command(epilog=example("check housetype1c/"))
-def check(path: FolderArgument, form: FormatOption = Format.table, db: DbOption = None) -> None:
-    """Report all that is wrong with a scenario folder."""
+def _counted(count: int, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{count or 'no'} {noun}s"
+
+
+@app.command(epilog=example("check housetype1c/", "check my_house.toml"))
+def check(path: SourceArgument, form: FormatOption = Format.table, db: DbOption = None) -> None:
+    """Report all that is wrong with a VAWS folder or a description of a house."""
     from vaws_db.inputs.problems import Problem
 
     problems = vaws_db.open(db).check(path)
@@ -34,20 +40,19 @@ def check(path: FolderArgument, form: FormatOption = Format.table, db: DbOption 
     if form == Format.table:
         for problem in problems:
             say(f"{problem.severity}: {problem}")
-        counts = {"error": errors, "warning": len(problems) - errors}
-        say(f"{path} has " + " and ".join(f"{n or 'no'} {what}{'s' * (n != 1)}" for what, n in counts.items()))
+        say(f"{path} has {_counted(errors, 'error')} and {_counted(len(problems) - errors, 'warning')}")
     else:
         print_rows([field.name for field in fields(Problem)], map(astuple, problems), form)
     raise typer.Exit(1 if errors else 0)
 
 
-@app.command("import", epilog=example('import housetype1c/ -m "as surveyed"'))
+@app.command("import", epilog=example('import housetype1c/ -m "as surveyed"', "import my_house.toml"))
 def import_scenario(
-    path: FolderArgument,
-    name: Annotated[str | None, typer.Option(help="The scenario's name. Default: the folder's.")] = None,
+    path: SourceArgument,
+    name: Annotated[str | None, typer.Option(help="The scenario's name. Default: that of the folder or file.")] = None,
     message: MessageOption = "",
     form: FormatOption = Format.table,
     db: DbOption = None,
 ) -> None:
-    """Check a VAWS folder and store it as a version."""
+    """Check a VAWS folder or a description of a house, and store it as a version."""
     print_version(vaws_db.open(db).import_scenario(path, name=name, message=message), form)

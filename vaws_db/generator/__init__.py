@@ -1,0 +1,1 @@
+"""A house from its dimensions: a short description in, a checked scenario out."""
