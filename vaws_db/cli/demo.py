@@ -25,7 +25,7 @@ def _word(value: object) -> str:
 
 def _command(*words: object, database: Path) -> str:
     """A command to paste where the user stands. It names the database unless that is the usual one."""
-    if database != Path("vaws.duckdb"):
+    if database != Path("vaws.duckdb").resolve():
         words = (*words, "--db", database)
     return "  vawsdb " + " ".join(map(_word, words))
 
