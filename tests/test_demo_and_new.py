@@ -1,14 +1,9 @@
-import shlex
-import shutil
-from pathlib import Path
 
 import pytest
 from stored_retrofits import _stocked_file, own  # noqa: F401
 
 from vaws_db import VawsError
 from vaws_db.bundled import bundled
-from vaws_db.inputs.problems import Problems
-from vaws_db.studies.study_file import read_study
 
 BUNDLED = bundled("scenarios") / "gable_house.toml"
 
