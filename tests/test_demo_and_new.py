@@ -1,4 +1,3 @@
-
 import pytest
 from stored_retrofits import _stocked_file, own  # noqa: F401
 
