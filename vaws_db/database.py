@@ -56,13 +56,16 @@ class Database:
     # The bundled house
 
     def new(self, folder: PathText) -> NewFolder:
-        """Write the bundled house and its study into a new or empty folder. It does not use the database."""
+        """Write a house to edit, with a study of its retrofits. It does not use the database, and overwrites nothing.
+
+        A path that ends in .toml gets a short description. Any other is a new or empty folder, and gets VAWS's tables.
+        """
         from vaws_db.demo import new
 
         return new(folder)
 
     def demo(self, *, output: PathText = "gable_retrofits.html", progress: ProgressArgument = None) -> Tour:
-        """Import the bundled house, sweep its study and write the report. What is already stored is used again."""
+        """Import the bundled house, sweep its study, and write the report and the study's file beside it."""
         from vaws_db.demo import demo
 
         return demo(self._file, output=output, progress=as_progress(progress))
@@ -70,13 +73,13 @@ class Database:
     # Versions
 
     def check(self, path: PathText) -> builtins.list[Problem]:
-        """Every error and warning of a scenario folder, or of the folder of a .cfg. It does not use the database."""
+        """Every error and warning of a VAWS folder, its .cfg, or a .toml description. It does not use the database."""
         from vaws_db.history.importing import check
 
         return check(path)
 
     def import_scenario(self, path: PathText, *, name: str | None = None, message: str = "") -> StoredVersion:
-        """Check a scenario folder and store it as the next version of `name`, which defaults to the folder's."""
+        """Check a VAWS folder or a .toml description, and store it as the next version of `name` (default: its own)."""
         from vaws_db.history.importing import import_scenario
 
         return import_scenario(self._file, path, name=name, message=message)

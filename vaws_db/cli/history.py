@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 from enum import StrEnum
 from pathlib import Path
+from textwrap import indent
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -83,12 +84,15 @@ def show(
     form: FormatOption = Format.table,
     db: DbOption = None,
 ) -> None:
-    """Summarise a version or a run: origin, settings, sizes and warnings."""
+    """Summarise a version or a run: origin, settings, sizes, warnings and any description."""
     frame = vaws_db.open(db).show(ref, kind=kind)
     if form != Format.table:
         return print_frame(frame, form)
     for section, rows in frame.groupby("section", sort=False):
         say(f"[{section}]")
+        if section == "description":
+            say(indent(rows["value"].item().expandtabs().rstrip(), "  "))
+            continue
         width = rows["key"].str.len().max()
         for key, value in zip(rows["key"], rows["value"], strict=True):
             say(f"  {key:<{width}}  {value}".rstrip())

@@ -11,6 +11,7 @@ from vaws_db.inputs.differences import Difference, row_differences, setting_diff
 from vaws_db.scenario.setting_definitions import LEVELS_SWITCH
 from vaws_db.scenario.settings import Settings
 from vaws_db.store.database_file import DatabaseFile
+from vaws_db.store.descriptions import description_of
 from vaws_db.store.listing import versions_and_runs
 from vaws_db.store.removal import runs_of
 from vaws_db.store.runs import RunRef, run_warnings
@@ -59,6 +60,8 @@ def show(file: DatabaseFile, ref: RunRef, kind: str | None) -> pd.DataFrame:
         version = stored.version
         warnings = version_warnings(sql, version) if stored.run is None else run_warnings(sql, stored.run)
         run_ids = [run.run_id for run in runs_of(sql, [version])]
+        overridden = stored.run is not None and stored.run.changed_settings
+        description = None if overridden else description_of(sql, version)
     rows = [*_facts("run", stored.run, _RUN_FACTS)] if stored.run else []
     rows.append(("version", version.kind, version.name))
     rows += _facts("version", version, _VERSION_FACTS)
@@ -68,6 +71,8 @@ def show(file: DatabaseFile, ref: RunRef, kind: str | None) -> pd.DataFrame:
         rows.append((section, key, value))
     rows += [("rows", table, str(len(own))) for table, own in content.tables.items() if own]
     rows += [("warnings", str(number), warning) for number, warning in enumerate(warnings, start=1)]
+    if description is not None:
+        rows.append(("description", "text", description))
     return pd.DataFrame(rows, columns=["section", "key", "value"])
 
 
