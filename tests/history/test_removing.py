@@ -82,6 +82,9 @@ def test_compact_shrinks_the_file_and_keeps_everything(cli, stocked):
     stocked.rm(stocked.run("house", models=1500).run_id)
     execute(stocked, ADDED)
     stocked.path.chmod(0o640)
+    if hasattr(os, "chown"):  # root may choose any group, and others one of their own
+        os.chown(stocked.path, -1, 4321 if os.geteuid() == 0 else max(os.getgroups(), default=os.getegid()))
+    group = stocked.path.stat().st_gid
     questions = (
         *("from vulnerability", "from fragility", "from curve_fits", "from slf_curves", "from parts"),
         "select kmh(10), * from mine.sites, mine.a_visits, worst",
@@ -94,6 +97,7 @@ def test_compact_shrinks_the_file_and_keeps_everything(cli, stocked):
     (sizes,) = cli.json("compact")
     assert stocked.path.stat().st_size == sizes["bytes_after"] < 0.7 * sizes["bytes_before"]
     assert (contents(stocked), stocked.path.stat().st_mode, beside(stocked)) == (before, mode, [])
+    assert stocked.path.stat().st_gid == group
     assert all(stocked.sql(question).equals(answer) for question, answer in zip(questions, answers, strict=True))
     assert stocked.run("house").run_id == 5 and stocked.doctor() == []
     stocked.rm("house@1", force=True)

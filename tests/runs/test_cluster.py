@@ -70,7 +70,8 @@ class Killing(Progress):
         self.worker = worker
 
     def advance(self, done, total):
-        self.worker.kill()
+        if done:
+            self.worker.kill()
 
 
 def test_a_sweep_on_a_cluster_stores_the_same_rows_even_if_a_worker_is_killed(own, cluster, tmp_path):

@@ -15,7 +15,7 @@ from vaws_db import files
 from vaws_db.store import spool
 
 LIBRARIES = [
-    *("vaws_db.database", "vaws_db.runs.record", "duckdb_sqlalchemy", "pandas", "pytest", "shapely"),
+    *("vaws_db.database", "vaws_db.runs.record", "pandas", "pytest", "shapely"),
     *("pyarrow.dataset", "pyarrow.parquet", "scipy.optimize", "scipy.linalg", "numba.np.arraymath", "numba.typed"),
 ]
 if "forkserver" in multiprocessing.get_all_start_methods():

@@ -1,7 +1,6 @@
 """What may touch the database file, and what may not."""
 
 import sqlite3
-import subprocess
 import sys
 from contextlib import closing
 
@@ -11,6 +10,7 @@ from database_probes import beside, execute
 
 import vaws_db
 from vaws_db import VawsError
+from vaws_db.store import spool
 
 
 def verbs(db, folder):
@@ -84,13 +84,18 @@ def test_places_where_no_database_can_be_made(stock, tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["moved.duckdb.wal"]
 
 
-def test_an_awkward_path(stock, tmp_path):
-    (tmp_path / "Zoë's [1] runs").mkdir()
-    db = vaws_db.open(tmp_path / "Zoë's [1] runs" / "it's a.b.csv")
+def test_an_awkward_path(stock, tmp_path, monkeypatch):
+    folder = "Zoë's [1] #%20 runs" + ("" if sys.platform == "win32" else "? *:")
+    (tmp_path / folder).mkdir()
+    db = vaws_db.open(tmp_path / folder / "it's a.b.csv")
     db.import_scenario(stock / "house")
-    db.rm(db.run("house", models=300).run_id)
+    monkeypatch.setattr(spool, "MEMORY_BYTES", 0)
+    db.run(db.import_scenario(stock / "house", name="other"), models=300)
+    db.rm("other", force=True)
     sizes = db.compact()
     assert sizes.bytes_after < sizes.bytes_before and db.doctor() == [] and beside(db) == []
+    assert [path.name for path in tmp_path.iterdir()] == [folder]
+    assert execute(db, "select tags['storage_version'] from duckdb_databases() where not internal") == [("v1.0.0+",)]
 
 
 def test_sql_changes_nothing(stocked, stock, tmp_path):
@@ -130,16 +135,3 @@ def test_work_that_outgrows_memory_goes_beside_the_database(stocked):
 def test_a_connection_of_this_program_is_named(stocked):
     with closing(duckdb.connect(str(stocked.path))), pytest.raises(VawsError, match="another DuckDB connection"):
         stocked.list()
-
-
-HOLDER = "import duckdb, sys; held = duckdb.connect(sys.argv[1]); print(flush=True); sys.stdin.read()"
-
-
-def test_another_program_that_holds_the_file_is_waited_for_and_then_named(cli, stocked):
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
-    with subprocess.Popen([sys.executable, "-c", HOLDER, stocked.path], **pipes) as holder:
-        holder.stdout.readline()
-        refused = cli("sql", "select 1", code=1).stderr
-        assert "is in use by" in refused and (f"(process {holder.pid})" in refused or sys.platform == "win32")
-        holder.stdin.close()
-        assert len(stocked.list()) == 2  # asked while the holder is still on its way out

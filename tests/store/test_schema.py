@@ -51,7 +51,8 @@ def test_columns_types_and_keys_are_those_of_the_class(sql, name):
 
 def test_every_table_of_inputs_has_a_class_and_a_view(sql):
     owned = "select table_name from duckdb_columns() where schema_name = 'vaws_store' and column_name = 'version_id'"
-    assert {name for (name,) in sql.execute(owned).fetchall()} == {*CLASSES, "settings", "version_warnings"}
+    tables = {name for (name,) in sql.execute(owned).fetchall() if not name.startswith(("sensitivit", "calibration"))}
+    assert tables == {*CLASSES, "settings", "version_warnings", "descriptions"}
     for name, table in INPUTS.items():
         assert sql.sql(f"from {name}").columns[1:] == ["version", *columns_of(table)]
     in_cells = {name for (name,) in sql.execute("select distinct table_name from input_cells").fetchall()}

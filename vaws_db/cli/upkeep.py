@@ -26,7 +26,8 @@ def rm(
     """Remove runs, versions or scenarios for good."""
     removed = vaws_db.open(db).rm(*refs, force=force, kind=kind)
     warn(removed.warnings)
-    rows = [*(("run", str(run)) for run in removed.runs), *(("version", ref) for ref in removed.versions)]
+    rows = [("run", str(run_id)) for run_id in removed.runs]
+    rows += [("version", ref) for ref in removed.versions]
     if form != Format.table:
         return print_rows(["removed", "ref"], rows, form)
     for what, ref in rows:
@@ -36,7 +37,9 @@ def rm(
 @app.command(epilog=example("compact"))
 def compact(form: FormatOption = Format.table, db: DbOption = None) -> None:
     """Shrink the database file."""
-    before, after = astuple(vaws_db.open(db).compact())
+    sizes = vaws_db.open(db).compact()
+    before = sizes.bytes_before
+    after = sizes.bytes_after
     if form != Format.table:
         return print_rows(["bytes_before", "bytes_after"], [(before, after)], form)
     say(f"Compacted from {before / 1e6:,.1f} MB to {after / 1e6:,.1f} MB" if after < before else "Already compact")
@@ -44,7 +47,7 @@ def compact(form: FormatOption = Format.table, db: DbOption = None) -> None:
 
 @app.command(epilog=example("doctor"))
 def doctor(form: FormatOption = Format.table, db: DbOption = None) -> None:
-    """Verify the database's hashes, references, row counts and summaries."""
+    """Verify the database's layout, inputs and results."""
     database = vaws_db.open(db)
     findings = database.doctor()
     errors = sum(finding.severity == "error" for finding in findings)

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from duckdb import DuckDBPyConnection
+
 from vaws_db.errors import VawsError
 from vaws_db.files import remove_abandoned
 from vaws_db.history.references import KINDS, resolve
@@ -16,59 +18,76 @@ from vaws_db.store.versions import split_ref, versions_of
 
 @dataclass(frozen=True)
 class Removed:
-    versions: tuple[str, ...]  # as NAME@3
-    runs: tuple[int, ...]
-    warnings: tuple[str, ...]
+    """What `rm` removed."""
+
+    versions: tuple[str, ...]  # the versions, as NAME@3
+    runs: tuple[int, ...]  # the ids of the runs
+    warnings: tuple[str, ...]  # one for each version that was derived from a removed one
 
 
 @dataclass(frozen=True)
 class Compacted:
-    bytes_before: int
-    bytes_after: int
+    """What `compact` did to the size of the database."""
+
+    bytes_before: int  # its size before
+    bytes_after: int  # its size after
 
 
 def _some(items: Sequence[object]) -> str:
-    return ", ".join(map(str, items[:10])) + (f" and {len(items) - 10} more" if len(items) > 10 else "")
+    """The first ten items, and the count of the rest."""
+    listed = ", ".join(map(str, items[:10]))
+    return f"{listed} and {len(items) - 10} more" if len(items) > 10 else listed
+
+
+def _named(sql: DuckDBPyConnection, refs: Sequence[RunRef], kind: str | None) -> tuple[list[Version], list[Run]]:
+    """The versions and the runs that `refs` name, each once. A bare name means all its versions."""
+    versions: dict[int, Version] = {}
+    runs: dict[int, Run] = {}
+    for ref in refs:
+        stored = resolve(sql, ref, kind)
+        if stored.run is not None:
+            runs[stored.run.run_id] = stored.run
+            continue
+        name, number = split_ref(ref)
+        for version in versions_of(sql, stored.kind, name) if number is None else [stored.version]:
+            versions[version.version_id] = version
+    return list(versions.values()), list(runs.values())
+
+
+def _refusal(versions: Sequence[str], run_ids: Sequence[int], children: Sequence[str]) -> VawsError:
+    losses = []
+    if run_ids:
+        losses.append(f"also remove run{'s' * (len(run_ids) > 1)} {_some(run_ids)}")
+    if children:
+        losses.append(f"leave {_some(children)} without the version it was derived from")
+    return VawsError(f"removing {_some(versions)} would {' and '.join(losses)}: give --force to go ahead")
 
 
 def rm(file: DatabaseFile, *refs: RunRef, force: bool = False, kind: str | None = None) -> Removed:
-    """Remove runs by id, versions by `NAME@3`, or every version of `NAME`: all of them or none.
-
-    A version that has runs, or that others were derived from, needs `force`. Its runs go with it.
-    What was derived from it has its own copy of the inputs, and stays.
-    """
+    """Remove all that `refs` name, or nothing. Without `force`, refuse if other runs or versions depend on it."""
     with file.held() as sql:
-        versions: dict[int, Version] = {}
-        runs: dict[int, Run] = {}
-        for ref in refs:
-            found, version, run = resolve(sql, ref, kind)
-            if run is not None:
-                runs[run.run_id] = run
-            else:
-                meant = versions_of(sql, found, version.name) if split_ref(ref)[1] is None else [version]
-                versions |= {each.version_id: each for each in meant}
-        names = [version.ref for version in versions.values()]
-        orphans = {run.run_id: run for run in removal.runs_of(sql, versions.values()) if run.run_id not in runs}
-        children = [child.ref for child in removal.derived_from(sql, versions.values())]
-        if not force and (orphans or children):
-            losses = [f"also remove run{'s' * (len(orphans) > 1)} {_some([*orphans])}"] if orphans else []
-            losses += [f"leave {_some(children)} without the version it was derived from"] if children else []
-            raise VawsError(f"removing {_some(names)} would {' and '.join(losses)}: give --force to go ahead")
-        runs |= orphans
-        removal.remove(sql, versions.values(), runs.values())
+        versions, runs = _named(sql, refs, kind)
+        names = [version.ref for version in versions]
+        named_ids = {run.run_id for run in runs}
+        other_runs = [run for run in removal.runs_of(sql, versions) if run.run_id not in named_ids]
+        children = [child.ref for child in removal.derived_from(sql, versions)]
+        if not force and (other_runs or children):
+            raise _refusal(names, [run.run_id for run in other_runs], children)
+        runs += other_runs
+        removal.remove(sql, versions, runs)
     warnings = [f"{child} was derived from a removed version, and keeps its own inputs" for child in children]
-    return Removed(tuple(names), tuple(sorted(runs)), tuple(warnings))
+    return Removed(tuple(names), tuple(sorted(run.run_id for run in runs)), tuple(warnings))
 
 
 def compact(file: DatabaseFile) -> Compacted:
-    """Give the space of removed rows back to the disk. It needs room for a second copy of what stays."""
+    """Rebuild the file without the space of removed rows."""
     before = file.size()
     compaction.compact(file)
     return Compacted(before, file.size())
 
 
 def doctor(file: DatabaseFile) -> list[Finding]:
-    """Verify hashes, references, row counts and summaries. A sound database gives an empty list."""
-    with file.reading(all_cores=True) as sql:
+    """Verify the database, and clear away the scratch files that killed processes left beside it."""
+    with file.reading(flat_memory=True) as sql:
         remove_abandoned(file.path.parent)
         return verify(sql, KINDS)

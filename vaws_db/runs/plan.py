@@ -2,7 +2,8 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 from duckdb import DuckDBPyConnection
@@ -21,16 +22,26 @@ from vaws_db.store.runs import RunRef, find_run, run_warnings
 from vaws_db.store.versions import SCENARIO, read_scenario, version_warnings
 
 DETAIL = 1000
+MODELS = "main.no_models"
+SEED = "main.random_seed"
 
 
 @dataclass
 class RunPlan:
-    """A run, before or after it is stored. `scenario` has the run's overrides, size and seed in its settings."""
+    """A run, before or after it is stored. `run` alone says what its size, seed and overrides are."""
 
     run: Run
     version: Version
-    scenario: Scenario
+    inputs: Scenario  # as the version has them
     warnings: list[str] = field(default_factory=list)
+
+    @cached_property
+    def scenario(self) -> Scenario:
+        """The inputs as a folder would have them in order to give this run."""
+        settings = Settings.from_texts(self.inputs.settings.texts() | self.run.changed_settings)
+        size = {MODELS: self.run.n_models, SEED: self.run.seed}
+        origins = settings.origins | dict.fromkeys(size, (settings.file, None))
+        return Scenario(replace(settings, values=settings.values | size, origins=origins), dict(self.inputs.tables))
 
 
 def plan_run(
@@ -43,54 +54,61 @@ def plan_run(
     detail: int = DETAIL,
     trace: int = 0,
 ) -> RunPlan:
-    """Read a version, and change its settings under the same checks as an import."""
-    scenario, problems = read_scenario(sql, version), Problems()
-    settings = scenario.settings.changed(overrides or {}, problems)
-    changed = [name.strip().lower() for name in overrides or {}]
-    for option, name, value in (("--models", "main.no_models", models), ("--seed", "main.random_seed", seed)):
+    """Plan a new run of a version. The changes to its settings get the same checks as an import."""
+    inputs = read_scenario(sql, version)
+    problems = Problems()
+    overridden = sorted(name.strip().lower() for name in overrides or {})
+    settings = inputs.settings.changed(overrides or {}, problems)
+    for option, name, value in (("--models", MODELS, models), ("--seed", SEED, seed)):
         if value is not None:
-            given, settings = settings[name], settings.changed({name: value}, problems, option)
-            if name in changed and given != settings[name]:
-                problems.error(option, None, None, value, f"contradicts --set {name}={given}")
-    stored, scenario = scenario, Scenario(settings, dict(scenario.tables))
+            before = settings[name]
+            settings = settings.changed({name: value}, problems, option)
+            if name in overridden and before != settings[name]:
+                problems.error(option, None, None, value, f"contradicts --set {name}={before}")
+
     warnings = version_warnings(sql, version)
-    if overrides:
-        check_scenario(scenario, problems)
-        before = Problems()
-        check_scenario(stored, before)
-        known = set(before.warnings())
-        warnings += [warning for warning in problems.warnings() if warning not in known]
+    if overridden:
+        warnings += _new_warnings(inputs, settings, problems)
     else:
         check_settings(settings, problems)
     problems.raise_errors(f"this run of {version.ref}")
 
-    models = settings["main.no_models"]
     run = Run(
         version_id=version.version_id,
-        n_models=models,
-        seed=settings["main.random_seed"],
-        overrides=json.dumps({name: spelled(settings[name]) for name in sorted(changed)}, ensure_ascii=False),
-        detail=min(count("--detail", detail), models),
-        trace=min(count("--trace", trace), models),
+        n_models=settings[MODELS],
+        seed=settings[SEED],
+        overrides=json.dumps({name: spelled(settings[name]) for name in overridden}, ensure_ascii=False),
+        detail=min(count("--detail", detail), settings[MODELS]),
+        trace=min(count("--trace", trace), settings[MODELS]),
     )
-    _within_limits(run, scenario)
-    return RunPlan(run, version, scenario, warnings)
+    plan = RunPlan(run, version, inputs, warnings)
+    _check_row_limits(plan)
+    return plan
 
 
-def _within_limits(run: Run, scenario: Scenario) -> None:
-    components = sum(len(scenario[table]) for table in ("connections", "zones", "coverages"))
-    for option, rows in (
-        ("--detail", run.detail * components),
-        ("--trace", run.trace * components * scenario.settings.speed_count),
-    ):
+def _new_warnings(inputs: Scenario, settings: Settings, problems: Problems) -> list[str]:
+    """Check the inputs under other settings, into `problems`. Returns the warnings that those settings bring."""
+    check_scenario(Scenario(settings, dict(inputs.tables)), problems)
+    if not problems.warnings():
+        return []
+    before = Problems()
+    check_scenario(inputs, before)
+    known = set(before.warnings())
+    return [warning for warning in problems.warnings() if warning not in known]
+
+
+def _check_row_limits(plan: RunPlan) -> None:
+    components = sum(len(plan.inputs[table]) for table in ("connections", "zones", "coverages"))
+    asked = {
+        "--detail": plan.run.detail * components,
+        "--trace": plan.run.trace * components * plan.scenario.settings.speed_count,
+    }
+    for option, rows in asked.items():
         if rows > limits.COMPONENT_ROWS:
             raise VawsError(f"{option} asks for {rows:,} rows, past the limit of {limits.COMPONENT_ROWS:,}")
 
 
 def stored_plan(sql: DuckDBPyConnection, ref: RunRef) -> RunPlan:
-    """A stored run, by its id or its scenario."""
+    """The plan of a stored run, with the warnings that were stored with it."""
     run, version = find_run(sql, SCENARIO, ref)
-    scenario = read_scenario(sql, version)
-    size = {"main.no_models": str(run.n_models), "main.random_seed": str(run.seed)}
-    scenario.settings = Settings.from_texts(scenario.settings.texts() | run.changed_settings | size)
-    return RunPlan(run, version, scenario, run_warnings(sql, run))
+    return RunPlan(run, version, read_scenario(sql, version), run_warnings(sql, run))

@@ -1,7 +1,7 @@
-"""Between the engine's arrays and the rows of the result tables, both ways."""
+"""Turning the engine's arrays into the rows of the result tables, and back."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 from duckdb import DuckDBPyConnection
@@ -13,146 +13,216 @@ from vaws_db.scenario.tables import DIRECTIONS
 from vaws_db.store.catalogue import Run
 from vaws_db.store.runs import read_rows
 
-Rows = Iterator[tuple[str, dict[str, Any]]]  # a table, and columns for it
-
-# For each table: the array that it stores, and the kind of component along that array's last axis.
-_EVERY_HOUSE = {"group_results": ("groups", "group"), "cost_results": ("costs", "damage_scenario")}
-_DETAILS = {f"{kind}_results": (f"{kind}s", kind) for kind in ("connection", "zone", "coverage")}
-_TRACES = {table: (table, table.partition("_")[0]) for table in Traces._fields}
-_PLAIN_COLUMNS = {"cost_results": "cost", "connection_loads": "load"}  # of the arrays that have no fields
-_SITE_COLUMNS = ("profile_index", "terrain_height_multiplier", "shielding_multiplier")
+Columns = dict[str, Any]
+Rows = Iterator[tuple[str, Columns]]  # a table, and columns for it
 
 
-def _components(names: Names) -> dict[str, list[str]]:
-    kinds = ("connection", "zone", "coverage", "group", "damage_scenario")
-    return {kind: getattr(names, f"{kind}s") for kind in kinds}
+class ComponentTable(NamedTuple):
+    """A result table that stores an array whose last axis runs over one kind of component."""
+
+    name: str
+    array: str  # the field of Houses or of Traces
+    kind: str  # as `run_components` has it
+    column: str = ""  # the name of its values, if the array has no fields of its own
+
+    def columns_of(self, array: np.ndarray) -> dict[str, np.ndarray]:
+        """Views of the array, by the column that stores each."""
+        return {self.column: array} if self.column else stored_fields(array)
 
 
-def _fields(table: str, array: np.ndarray) -> dict[str, np.ndarray]:
-    if array.dtype.names is None:
-        return {_PLAIN_COLUMNS[table]: array}
-    return {name: array[name] for name in array.dtype.names if name != "water_scenario"}
+# These have a row for each spell of steps with the same values, for every house.
+GROUPS = ComponentTable("group_results", "groups", "group")
+COSTS = ComponentTable("cost_results", "costs", "damage_scenario", "cost")
+# These have a row for each of the first `detail` houses.
+DETAILS = (
+    ComponentTable("connection_results", "connections", "connection"),
+    ComponentTable("zone_results", "zones", "zone"),
+    ComponentTable("coverage_results", "coverages", "coverage"),
+)
+# These have a row for each step of the first `trace` houses.
+TRACES = (
+    ComponentTable("connection_loads", "connection_loads", "connection", "load"),
+    ComponentTable("zone_pressures", "zone_pressures", "zone"),
+    ComponentTable("coverage_loads", "coverage_loads", "coverage"),
+)
+SITE_COLUMNS = ("profile_index", "terrain_height_multiplier", "shielding_multiplier")
+
+
+def stored_fields(array: np.ndarray) -> dict[str, np.ndarray]:
+    """Views of the fields of a record array, without the one that only the engine needs."""
+    return {name: array[name] for name in array.dtype.names or () if name != "water_scenario"}
+
+
+def component_names(names: Names) -> dict[str, list[str]]:
+    """The names of each kind of component, in the order of the engine's arrays."""
+    return {
+        "connection": names.connections,
+        "zone": names.zones,
+        "coverage": names.coverages,
+        "group": names.groups,
+        "damage_scenario": names.damage_scenarios,
+    }
 
 
 def axis_rows(house_type: HouseType) -> Rows:
-    """What the step and component numbers of a run's other rows stand for."""
-    names, speeds = house_type.names, house_type.design.speeds
+    """The rows that say what the step and component numbers of a run's other rows stand for."""
+    names = house_type.names
+    speeds = house_type.design.speeds
     yield "run_speeds", {"step": np.arange(len(speeds)), "wind_speed": speeds}
-    listed = [(kind, i, name) for kind, those in _components(names).items() for i, name in enumerate(those)]
-    columns: dict[str, Any] = dict(zip(("kind", "component", "name"), zip(*listed, strict=True), strict=True))
-    others = [None] * (len(listed) - len(names.connections))
-    columns |= {"type_name": names.connection_types + others, "group_name": names.connection_groups + others}
+
+    columns: Columns = {"kind": [], "component": [], "name": []}
+    for kind, own_names in component_names(names).items():
+        columns["kind"] += [kind] * len(own_names)
+        columns["component"] += range(len(own_names))
+        columns["name"] += own_names
+    not_connections = [None] * (len(columns["name"]) - len(names.connections))
+    columns["type_name"] = names.connection_types + not_connections
+    columns["group_name"] = names.connection_groups + not_connections
     yield "run_components", columns
 
 
-def _component_rows(table: str, array: np.ndarray, first_model: int) -> dict[str, Any]:
-    """Component by component and house by house, since values then repeat in runs, which compress."""
-    shape = (array.shape[-1], *array.shape[:-1])
-    numbers = {
-        "component": np.arange(shape[0], dtype="i2"),
-        "model": np.arange(first_model, first_model + shape[1], dtype="i4"),
-        "step": np.arange(shape[-1], dtype="i2"),
+def _component_rows(table: ComponentTable, array: np.ndarray, first_model: int) -> Columns:
+    """A row for each value of an array by house and component, or by house, step and component.
+
+    The rows go component by component, since values then repeat in runs, which compress.
+    """
+    axes = {
+        "component": np.arange(array.shape[-1], dtype="i2"),
+        "model": np.arange(first_model, first_model + len(array), dtype="i4"),
     }
-    axes = np.meshgrid(*list(numbers.values())[: len(shape)], indexing="ij", copy=False)
-    columns = {name: axis.ravel() for name, axis in zip(numbers, axes, strict=False)}
-    columns |= {name: np.moveaxis(values, -1, 0).ravel() for name, values in _fields(table, array).items()}
+    if array.ndim == 3:
+        axes["step"] = np.arange(array.shape[1], dtype="i2")
+    grids = np.meshgrid(*axes.values(), indexing="ij", copy=False)
+    columns: Columns = {name: grid.ravel() for name, grid in zip(axes, grids, strict=True)}
+    for name, values in table.columns_of(array).items():
+        columns[name] = np.moveaxis(values, -1, 0).ravel()
     if "capacity" in columns:
-        columns["capacity"] = np.ma.masked_equal(columns["capacity"], NEVER)
-    if table == "coverage_results":
+        columns["capacity"] = np.ma.masked_equal(columns["capacity"], NEVER, copy=False)
+    if table.name == "coverage_results":
         columns["cpe"] = np.ma.masked_invalid(columns["cpe"])
     return columns
 
 
-def _spell_rows(table: str, array: np.ndarray, first_model: int) -> dict[str, Any]:
-    """One row for each spell of steps in which a house's component keeps its values."""
-    fields, (_, steps, components) = _fields(table, array), array.shape
-    starts = np.ones(array.shape, bool)
-    starts[:, 1:] = np.logical_or.reduce([values[:, 1:] != values[:, :-1] for values in fields.values()])
-    series, step = np.divmod(np.flatnonzero(starts.transpose(0, 2, 1)), steps)
-    house, component = np.divmod(series, components)
+def _spell_rows(table: ComponentTable, array: np.ndarray, first_model: int) -> Columns:
+    """A row for each spell of steps in which a house's component keeps its values."""
+    fields = table.columns_of(array)
+    _, steps, components = array.shape
+    starts_spell = np.zeros(array.shape, bool)
+    starts_spell[:, 0] = True
+    for values in fields.values():
+        starts_spell[:, 1:] |= values[:, 1:] != values[:, :-1]
+    house, component, step = np.nonzero(starts_spell.transpose(0, 2, 1))
+    # A spell ends before the next begins. If that begins at step 0 it is another component's, and this one ran out.
+    last_step = np.roll(step, -1) - 1
+    last_step[last_step < 0] = steps - 1
+    place = (house * steps + step) * components + component
     return {
         "model": (first_model + house).astype("i4"),
         "step": step.astype("i2"),
-        "last_step": ((np.roll(step, -1) - 1) % steps).astype("i2"),
+        "last_step": last_step.astype("i2"),
         "component": component.astype("i2"),
-        **{name: values[house, step, component] for name, values in fields.items()},
+        **{name: values.reshape(-1)[place] for name, values in fields.items()},
     }
 
 
-def _every_step(spells: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
-    """The inverse of `_spell_rows`."""
-    lengths = spells["last_step"].astype(int) - spells["step"] + 1
-    rows = {name: values.repeat(lengths) for name, values in spells.items()}
-    return rows | {"step": rows["step"] + np.arange(lengths.sum()) - (lengths.cumsum() - lengths).repeat(lengths)}
+def _sample_columns(house_type: HouseType, houses: Houses, drawn: bool) -> Columns:
+    levels = house_type.names.construction_levels
+    columns: Columns = {name: houses.sites[name].copy() for name in SITE_COLUMNS}
+    columns["wind_direction"] = np.array(DIRECTIONS)[houses.sites["wind_dir_index"]]
+    columns["collapse_speed"] = np.ma.masked_equal(houses.collapse_speeds(house_type.design.speeds), NEVER)
+    if drawn and levels:
+        columns["construction_level"] = np.array(levels)[houses.sites["construction_level"]]
+    return columns
 
 
 def house_rows(house_type: HouseType, houses: Houses, first_model: int, detail: int, drawn: bool = True) -> Rows:
-    """`detail` counts the models of the whole run. Houses that were not `drawn` here have no construction level."""
-    names, speeds, count = house_type.names, house_type.design.speeds, len(houses.sites)
-    models = np.arange(first_model, first_model + count, dtype="i4")
-    steps = {name: values.ravel() for name, values in _fields("house_results", houses.steps).items()}
-    yield "house_results", {"model": models.repeat(len(speeds)), "wind_speed": np.tile(speeds, count), **steps}
+    """The rows of consecutive models. `detail` counts from the run's first model, not from `first_model`.
 
-    collapsed = houses.steps["collapsed"]
-    samples: dict[str, Any] = {name: houses.sites[name].copy() for name in _SITE_COLUMNS}
-    samples["wind_direction"] = np.array(DIRECTIONS)[houses.sites["wind_dir_index"]]
-    samples["collapse_speed"] = np.ma.masked_array(speeds[collapsed.argmax(axis=1)], ~collapsed[:, -1])
-    if drawn and names.construction_levels:
-        samples["construction_level"] = np.array(names.construction_levels)[houses.sites["construction_level"]]
-    yield "house_samples", {"model": models, **samples}
+    Houses that were not `drawn` here have no construction level.
+    """
+    speeds = house_type.design.speeds
+    models = np.arange(first_model, first_model + len(houses.sites), dtype="i4")
+    results = {name: values.ravel() for name, values in stored_fields(houses.steps).items()}
+    yield "house_results", {"model": models.repeat(len(speeds)), "wind_speed": np.tile(speeds, len(models)), **results}
+    yield "house_samples", {"model": models, **_sample_columns(house_type, houses, drawn)}
 
-    groups = _spell_rows("group_results", houses.groups, first_model)
-    groups["prop_damaged"] = np.ma.masked_array(groups["prop_damaged"], groups["component"] >= names.real_groups)
-    yield "group_results", groups
-    yield "cost_results", _spell_rows("cost_results", houses.costs, first_model)
-    for table, (array, _) in _DETAILS.items() if detail > first_model else ():
-        yield table, _component_rows(table, getattr(houses, array)[: detail - first_model], first_model)
+    groups = _spell_rows(GROUPS, houses.groups, first_model)
+    has_no_connections = groups["component"] >= house_type.names.real_groups
+    groups["prop_damaged"] = np.ma.masked_array(groups["prop_damaged"], has_no_connections)
+    yield GROUPS.name, groups
+    yield COSTS.name, _spell_rows(COSTS, houses.costs, first_model)
+    if detail > first_model:
+        for table in DETAILS:
+            yield table.name, _component_rows(table, getattr(houses, table.array)[: detail - first_model], first_model)
 
 
 def trace_rows(traces: Traces, first_model: int) -> Rows:
-    for table, array in traces._asdict().items():
-        yield table, _component_rows(table, array, first_model)
+    """The loads and pressures of consecutive models."""
+    for table in TRACES:
+        yield table.name, _component_rows(table, getattr(traces, table.array), first_model)
+
+
+def _every_step(spells: Columns) -> Columns:
+    """Expand rows that hold from `step` to `last_step` into a row for each step."""
+    lengths = spells["last_step"].astype(int) - spells["step"] + 1
+    rows = {name: values.repeat(lengths) for name, values in spells.items()}
+    first_row_of_spell = (lengths.cumsum() - lengths).repeat(lengths)
+    rows["step"] = rows["step"] + np.arange(lengths.sum()) - first_row_of_spell
+    return rows
+
+
+def _engine_numbers(components: Columns, kind: str, names: Names) -> np.ndarray:
+    """This engine's number for each stored component number. The one that stored the run may have had others."""
+    by_name = {name: number for number, name in enumerate(component_names(names)[kind])}
+    own = components["kind"] == kind
+    numbers = np.zeros(len(by_name), int)
+    numbers[components["component"][own]] = [by_name[name] for name in components["name"][own]]
+    return numbers
 
 
 def _fill(
-    sql: DuckDBPyConnection, run: Run, names: Names, models: range, arrays: Any, tables: dict[str, tuple[str, str]]
+    sql: DuckDBPyConnection,
+    run: Run,
+    names: Names,
+    models: range,
+    arrays: Houses | Traces,
+    tables: Iterable[ComponentTable],
 ) -> None:
-    stored = read_rows(sql, "run_components", run)
-    for table, (array, kind) in tables.items():
-        # By name: the engine that stored the run may have numbered the components otherwise.
-        number, own = {name: i for i, name in enumerate(_components(names)[kind])}, stored["kind"] == kind
-        renumbered = np.zeros(len(number), int)
-        renumbered[stored["component"][own]] = [number[name] for name in stored["name"][own]]
-        rows = read_rows(sql, table, run, models)
-        rows = _every_step(rows) if table in _EVERY_HOUSE else rows
-        place = (
-            rows["model"] - models.start,
-            *([rows["step"]] if "step" in rows else []),
-            renumbered[rows["component"]],
-        )
-        for name, values in _fields(table, getattr(arrays, array)).items():
+    """Write the stored rows of each table into its array of `arrays`, in place."""
+    components = read_rows(sql, "run_components", run)
+    for table in tables:
+        rows = read_rows(sql, table.name, run, models)
+        if "last_step" in rows:
+            rows = _every_step(rows)
+        house = rows["model"] - models.start
+        component = _engine_numbers(components, table.kind, names)[rows["component"]]
+        place = (house, rows["step"], component) if "step" in rows else (house, component)
+        for name, values in table.columns_of(getattr(arrays, table.array)).items():
             values[...] = np.nan
             values[place] = np.ma.filled(rows[name], NEVER if name == "capacity" else np.nan)
 
 
 def stored_houses(sql: DuckDBPyConnection, run: Run, house_type: HouseType, models: range) -> Houses:
-    """These models as they are stored. What is not stored is NaN."""
+    """Read back the draws and results of these models. What is not stored is NaN."""
     houses = house_type.new_houses(len(models))
-    rows = read_rows(sql, "house_samples", run, models)
-    houses.sites["wind_dir_index"][rows["model"] - models.start] = [DIRECTIONS.index(d) for d in rows["wind_direction"]]
-    for name in _SITE_COLUMNS:
-        houses.sites[name][rows["model"] - models.start] = rows[name]
-    rows = read_rows(sql, "house_results", run, models)
-    if len(rows["model"]) != houses.steps.size:
+    samples = read_rows(sql, "house_samples", run, models)
+    house = samples["model"] - models.start
+    houses.sites["wind_dir_index"][house] = [DIRECTIONS.index(name) for name in samples["wind_direction"]]
+    for name in SITE_COLUMNS:
+        houses.sites[name][house] = samples[name]
+
+    results = read_rows(sql, "house_results", run, models)
+    if len(results["model"]) != houses.steps.size:
         raise VawsError(f"run {run.run_id} has lost rows: `vawsdb doctor` says which")
-    place = (rows["model"] - models.start, np.searchsorted(house_type.design.speeds, rows["wind_speed"] - 1e-10))
-    for name, values in _fields("house_results", houses.steps).items():
-        values[place] = rows[name]
-    _fill(sql, run, house_type.names, models, houses, _EVERY_HOUSE | _DETAILS)
+    step = np.searchsorted(house_type.design.speeds, results["wind_speed"] - 1e-10)
+    for name, values in stored_fields(houses.steps).items():
+        values[results["model"] - models.start, step] = results[name]
+    _fill(sql, run, house_type.names, models, houses, (GROUPS, COSTS, *DETAILS))
     return houses
 
 
 def stored_traces(sql: DuckDBPyConnection, run: Run, house_type: HouseType, models: range) -> Traces:
+    """Read back the loads and pressures of these models."""
     traces = house_type.new_traces(len(models))
-    _fill(sql, run, house_type.names, models, traces, _TRACES)
+    _fill(sql, run, house_type.names, models, traces, TRACES)
     return traces

@@ -11,7 +11,7 @@ from vaws_db.inputs.arguments import by_name
 from vaws_db.progress import Progress
 from vaws_db.runs.machines import Job, Machines
 from vaws_db.runs.origin import few_houses_warning, run_label
-from vaws_db.runs.plan import RunPlan, plan_run
+from vaws_db.runs.plan import MODELS, RunPlan, plan_run
 from vaws_db.runs.record import record_run
 from vaws_db.runs.result import RunResult
 from vaws_db.store.database_file import DatabaseFile
@@ -23,7 +23,7 @@ class GivenHouses:
     """Houses that a run takes from a file, in place of drawing them."""
 
     file_name: str
-    count: Callable[[], int]
+    count: Callable[[], int]  # how many houses the file has
     read: Callable[[RunPlan, HouseType], Samples]  # it adds its warnings to the plan
 
 
@@ -40,13 +40,14 @@ def run_scenario(
     machines: Machines,
     progress: Progress,
 ) -> tuple[RunPlan, RunResult]:
+    """Plan, simulate and store one run. The database is free for others while the houses are simulated."""
     overrides = by_name("overrides", overrides, "{'options.debris': False}")
     if given is not None:
-        if models is None and not any(name.strip().lower() == "main.no_models" for name in overrides):
+        if models is None and not any(name.strip().lower() == MODELS for name in overrides):
             models = given.count()
         detail = 2**31  # an export cannot draw these houses again, so all their values are kept
-    # Held as for writing, so that a file that cannot be written is found before the work is done.
-    with file.held() as sql:
+    file.check_writable()
+    with file.reading() as sql:
         version = find_version(sql, SCENARIO, ref)
         plan = plan_run(sql, version, models=models, seed=seed, overrides=overrides, detail=detail, trace=trace)
     house_type = HouseType.from_scenario(plan.scenario)

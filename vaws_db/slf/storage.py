@@ -10,6 +10,7 @@ from duckdb import DuckDBPyConnection
 from vaws_db.slf.tables import TABLES
 from vaws_db.store.catalogue import Run
 from vaws_db.store.database_file import DatabaseFile
+from vaws_db.store.locking import InHand
 from vaws_db.store.runs import store_run
 from vaws_db.store.spool import Spool
 from vaws_db.store.versions import Kind
@@ -33,7 +34,7 @@ def store_results(
         spool.add("slf_parameters", {name: [value] for name, value in parameters.items()})
         for name, frame in frames.items():
             spool.add(f"slf_{name}", {"position": range(len(frame)), **dict(frame.items())})  # NaN becomes NULL
-        with file.writing() as transaction:
+        with file.writing(in_hand=InHand("the run")) as transaction:
             store_run(transaction, run, spool, warnings)
 
 

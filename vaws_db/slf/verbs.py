@@ -126,8 +126,9 @@ def slf_run(
         cost_factor=cost_factor,
         quantiles=quantiles,
     )
-    # Held as for writing, so that a file that cannot be written is found before the work is done.
-    with file.held() if store else file.reading() as sql:
+    if store:
+        file.check_writable()
+    with file.reading() as sql:
         version = find_version(sql, INVENTORY, ref)
         tables, checks = read_content(sql, INVENTORY, version).tables, version_warnings(sql, version)
     start = time.perf_counter()

@@ -1,7 +1,6 @@
 """Shrinking the file. DuckDB reuses the space of deleted rows but does not give it back, so the file is built anew."""
 
 import os
-import shutil
 import time
 from pathlib import Path
 
@@ -9,12 +8,13 @@ import duckdb
 from duckdb import DuckDBPyConnection
 
 from vaws_db.errors import VawsError
-from vaws_db.files import remove, scratch_path
+from vaws_db.files import keep_permissions, remove, scratch_path
 from vaws_db.store.catalogue import scalar
-from vaws_db.store.database_file import BLOCK_BYTES, DatabaseFile, FileState, file_state
+from vaws_db.store.database_file import DatabaseFile, FileState, attach_new, file_state
 from vaws_db.store.locking import WAIT_SECONDS
 from vaws_db.store.removal import purge
-from vaws_db.store.stored_tables import Table, parents_first, quoted
+from vaws_db.store.sql_text import quoted
+from vaws_db.store.stored_tables import Table, parents_first
 
 _COPY = "vawsdb_compacted_copy"
 _ATTEMPTS = 5
@@ -28,10 +28,14 @@ def _is_generated(sql: DuckDBPyConnection, table: Table, column: str) -> bool:
     return False
 
 
-def _copy_rows(sql: DuckDBPyConnection, table: Table) -> None:
-    stored = [name for name in table.columns if table.schema == "vaws_store" or not _is_generated(sql, table, name)]
-    columns = ", ".join(map(quoted, stored))
-    copy = f"INSERT INTO {_COPY}.{table} ({columns}) SELECT {columns} FROM {table}"
+def _stored_columns(sql: DuckDBPyConnection, table: Table) -> list[str]:
+    """The columns that hold values. A user's table may also have generated ones."""
+    return [name for name in table.columns if table.schema == "vaws_store" or not _is_generated(sql, table, name)]
+
+
+def _copy_rows(sql: DuckDBPyConnection, table: Table, columns: list[str]) -> None:
+    listed = ", ".join(map(quoted, columns))
+    copy = f"INSERT INTO {_COPY}.{table} ({listed}) SELECT {listed} FROM {table}"
     if table.refers_to_itself:  # a row can refer only to one that an earlier statement added
         for (row,) in sql.execute(f"SELECT rowid FROM {table} ORDER BY rowid").fetchall():
             sql.execute(f"{copy} WHERE rowid = {row:d}")
@@ -42,18 +46,24 @@ def _copy_rows(sql: DuckDBPyConnection, table: Table) -> None:
 
 
 def _copy(sql: DuckDBPyConnection, target: Path) -> None:
-    """Everything in the database, with what users added. COPY alone would fill children before their parents."""
-    source, tables = quoted(scalar(sql, "SELECT current_database()")), parents_first(sql)
-    literal = str(target).replace("'", "''")
-    sql.execute(f"ATTACH '{literal}' AS {_COPY} (TYPE duckdb, READ_WRITE, BLOCK_SIZE {BLOCK_BYTES})")
+    """Copy everything in the database, with what users added. COPY alone would fill children before their parents."""
+    source = quoted(scalar(sql, "SELECT current_database()"))
+    tables = parents_first(sql)
+    attach_new(sql, target, _COPY)
     sql.execute(f"COPY FROM DATABASE {source} TO {_COPY} (SCHEMA)")
-    for table in tables:
-        _copy_rows(sql, table)
+    columns = [_stored_columns(sql, table) for table in tables]
+    sql.begin()
+    for table, stored in zip(tables, columns, strict=True):
+        _copy_rows(sql, table, stored)
+    sql.commit()
     sql.execute(f"CHECKPOINT {_COPY}; DETACH {_COPY}")
 
 
 def replace_if_unchanged(copy: Path, path: Path, copied: FileState) -> bool:
-    """For Windows, which cannot replace an open file: so it also refuses while any other process has it open."""
+    """Replace a closed database by its copy, unless it was written to since. Returns whether it was replaced.
+
+    This is for Windows, which cannot replace a file while any process has it open.
+    """
     deadline = time.monotonic() + WAIT_SECONDS
     while file_state(path) == copied:
         try:
@@ -67,19 +77,21 @@ def replace_if_unchanged(copy: Path, path: Path, copied: FileState) -> bool:
 
 
 def _try_compacting(file: DatabaseFile, copy: Path) -> bool:
-    """False if another process wrote in between."""
+    """Returns False if another process wrote in between."""
     with file.held() as sql:
         purge(sql)
         sql.execute("CHECKPOINT")
     # As a reader: that keeps writers out too, and a writer would delete the new file's log as it closed the old file.
     with file.frozen("compact") as sql:
         copied = file_state(file.path)
-        if Path(f"{file.path}.wal").exists():
+        if copied.has_log:
             return False
         _copy(sql, copy)
-        if copy.stat().st_size >= file.path.stat().st_size:
+        if copy.stat().st_size >= copied.size:
             return True
-        shutil.copymode(file.path, copy)
+        keep_permissions(file.path, copy)
+        if copy.stat().st_gid != file.path.stat().st_gid:
+            raise VawsError(f"cannot compact {file.path}: its group would lose it. Ask a member of that group to do it")
         try:
             os.replace(copy, file.path)
             return True
@@ -89,6 +101,7 @@ def _try_compacting(file: DatabaseFile, copy: Path) -> bool:
 
 
 def compact(file: DatabaseFile) -> None:
+    """Replace the file by a smaller copy with the same contents, mode and group. A failure leaves it as it is."""
     for _ in range(_ATTEMPTS):
         copy = scratch_path(file.path.parent)
         try:

@@ -11,11 +11,12 @@ from vaws_db.version import __version__
 
 
 def now() -> datetime:
-    """UTC without a zone: a zoned column would need an extension to read."""
+    """The time in UTC, without a zone: a column with one would need an extension to read."""
     return datetime.now(UTC).replace(tzinfo=None, microsecond=0)
 
 
 def known() -> dict[int, Path]:
+    """The file of each format that this release has, in order."""
     return {int(file.name[:3]): file for file in sorted(bundled("schema").glob("[0-9][0-9][0-9]_*.sql"))}
 
 

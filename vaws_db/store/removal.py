@@ -1,6 +1,7 @@
 """Removing runs and versions. Their catalogue rows stay, marked, so that a number is never given out twice."""
 
 from collections.abc import Collection, Iterable
+from itertools import groupby
 
 from duckdb import DuckDBPyConnection
 
@@ -14,6 +15,7 @@ def _among(column: str, ids: Iterable[int]) -> str:
 
 
 def runs_of(sql: DuckDBPyConnection, versions: Collection[Version]) -> list[Run]:
+    """The runs of these versions, oldest first."""
     return records(sql, Run, _among("version_id", (version.version_id for version in versions)))
 
 
@@ -29,12 +31,12 @@ def derived_from(sql: DuckDBPyConnection, versions: Collection[Version]) -> list
 
 
 def remove(sql: DuckDBPyConnection, versions: Collection[Version], runs: Collection[Run]) -> None:
-    """`runs` must include every run of `versions`. Call it outside any transaction."""
+    """Remove versions and runs. `runs` must include every run of `versions`. Call it outside any transaction."""
     of_runs = _among("run_id", (run.run_id for run in runs))
     of_versions = _among("version_id", (version.version_id for version in versions))
-    tables = owned_by(sql, "run_id") if runs else []
+    result_tables = owned_by(sql, "run_id") if runs else []
     sql.begin()
-    for table in reversed(tables):  # together with the mark, because the views of results do not look at it
+    for table in reversed(result_tables):  # together with the mark, because the views of results do not look at it
         sql.execute(f"DELETE FROM {table} WHERE {of_runs}")
     sql.execute(f"UPDATE vaws_store.runs SET removed = true WHERE {of_runs}")
     sql.execute(f"UPDATE vaws_store.versions SET removed = true WHERE {of_versions}")
@@ -46,9 +48,11 @@ def remove(sql: DuckDBPyConnection, versions: Collection[Version], runs: Collect
 def purge(sql: DuckDBPyConnection) -> None:
     """Delete the inputs of removed versions. It can be stopped and repeated at any point.
 
-    DuckDB refuses to delete a child and its parent in one transaction, so each table has its own.
+    DuckDB refuses to delete a child and its parent in one transaction, so each generation of tables has its own.
     """
-    for table in reversed(owned_by(sql, "version_id")):
-        sql.execute(
-            f"DELETE FROM {table} WHERE version_id IN (SELECT version_id FROM vaws_store.versions WHERE removed)"
-        )
+    removed = "version_id IN (SELECT version_id FROM vaws_store.versions WHERE removed)"
+    for _, generation in groupby(reversed(owned_by(sql, "version_id")), key=lambda table: table.depth):
+        sql.begin()
+        for table in generation:
+            sql.execute(f"DELETE FROM {table} WHERE {removed}")
+        sql.commit()

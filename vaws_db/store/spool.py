@@ -1,5 +1,6 @@
 """The rows of a run that is not yet stored. Past a size they wait in Parquet files beside the database."""
 
+import glob
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from pathlib import Path
@@ -11,16 +12,20 @@ from duckdb import DuckDBPyConnection
 from vaws_db.errors import VawsError
 from vaws_db.files import reason, remove, scratch_path
 from vaws_db.store.bulk import arrow_table, insert
+from vaws_db.store.database_file import FLAT_MEMORY
+from vaws_db.store.digests import MODULUS, digest
+from vaws_db.store.sql_text import literal
 
 MEMORY_BYTES = 150_000_000
-
-# Left alone, DuckDB keeps all that it writes in its cache. Each of its threads needs a share of the limit.
-_FLAT_MEMORY = "SET memory_limit = '400MB'; SET threads = 2"
+ROW_GROUP = 122_880  # rows: DuckDB's own unit of storage, and of work for a thread
 
 
 class Spool:
+    """Gathers rows by table, with their count and digest. Leaving the `with` block discards them."""
+
     def __init__(self, database: Path) -> None:
         self.row_counts: Counter[str] = Counter()
+        self.digests: dict[str, int] = defaultdict(int)
         self._folder = scratch_path(database.parent, "spool")
         self._held: dict[str, list[pa.Table]] = defaultdict(list)
         self._files: dict[str, list[str]] = defaultdict(list)
@@ -34,10 +39,11 @@ class Spool:
         remove(self._folder)
 
     def add(self, table: str, columns: Mapping[str, Any]) -> None:
-        """Rows for a result table, without their run_id. A column must have the same type in every call."""
+        """Take rows for a result table, without their run_id. A column must have the same type in every call."""
         rows = arrow_table(columns)
         if rows.num_rows:
             self.row_counts[table] += rows.num_rows
+            self.digests[table] = (self.digests[table] + digest(rows)) % MODULUS
             self._held[table].append(rows)
             self._held_bytes += rows.nbytes
         if self._files or self._held_bytes > MEMORY_BYTES:
@@ -51,21 +57,22 @@ class Spool:
             while self._held:
                 table, parts = self._held.popitem()
                 file = str(self._folder / f"{table}-{len(self._files[table]):06d}.parquet")
-                options = {"use_dictionary": False, "write_statistics": False, "row_group_size": 122_880}
-                pyarrow.parquet.write_table(pa.concat_tables(parts), file, compression="lz4", **options)
+                options = {"use_dictionary": False, "write_statistics": False, "row_group_size": ROW_GROUP}
+                with open(file, "wb") as stream:  # Arrow would read some paths as addresses
+                    pyarrow.parquet.write_table(pa.concat_tables(parts), stream, compression="lz4", **options)
                 self._files[table].append(file)
         except OSError as error:
-            raise VawsError(f"cannot write the results beside the database: {reason(error)}") from error
+            raise VawsError(
+                f"cannot write the results beside the database, so the run was not stored: {reason(error)}"
+            ) from error
 
     def insert_into(self, sql: DuckDBPyConnection, run_id: int) -> None:
+        """Add all the rows to their tables, as those of `run_id`."""
         if self._files:
-            sql.execute(_FLAT_MEMORY)
+            sql.execute(FLAT_MEMORY)
         for table, files in self._files.items():
-            # DuckDB reads a path as a pattern, so brackets in a folder's name are quoted.
-            patterns = ["".join(f"[{c}]" if c in "[*?" else c for c in file) for file in files]
-            source = "read_parquet(?, hive_partitioning = false)"
-            sql.execute(
-                f"INSERT INTO vaws_store.{table} BY NAME SELECT {run_id:d} AS run_id, * FROM {source}", [patterns]
-            )
+            patterns = ", ".join(literal(glob.escape(file)) for file in files)  # DuckDB reads a path as a pattern
+            source = f"read_parquet([{patterns}], hive_partitioning = false)"
+            sql.execute(f"INSERT INTO vaws_store.{table} BY NAME SELECT {run_id:d} AS run_id, * FROM {source}")
         for table, parts in self._held.items():
             insert(sql, table, "run_id", run_id, pa.concat_tables(parts))

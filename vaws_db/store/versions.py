@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 from duckdb import DuckDBPyConnection
@@ -16,8 +17,9 @@ from vaws_db.scenario.scenario import Scenario
 from vaws_db.scenario.settings import Settings
 from vaws_db.scenario.tables import TABLES
 from vaws_db.store.bulk import arrow_table, insert
-from vaws_db.store.catalogue import Version, records, scalar
+from vaws_db.store.catalogue import Version, add_record, records, scalar
 from vaws_db.store.database_file import Transaction
+from vaws_db.store.sql_text import literal, quoted
 
 _VERSIONED = re.compile(r"(.*)@([0-9]{1,9})", re.DOTALL)
 
@@ -70,7 +72,7 @@ class StoredVersion:
 
 
 def checked_name(name: str) -> str:
-    """A name that no reference to a run or a version can be mistaken for."""
+    """The name without outer spaces. Refuses one that could be mistaken for a run's id or for `NAME@3`."""
     try:
         name = Column("name", str).parse(name.strip())
     except BadValue as error:
@@ -82,18 +84,29 @@ def checked_name(name: str) -> str:
     return name
 
 
+def _named(kind: Kind, name: str) -> str:
+    """The condition for the versions of one name. It has no placeholder, for which DuckDB would import pandas."""
+    return f"kind = {literal(kind.name)} AND name = {literal(name)}"
+
+
 def versions_of(sql: DuckDBPyConnection, kind: Kind, name: str) -> list[Version]:
-    return records(sql, Version, "kind = ? AND name = ?", [kind.name, name])
+    """The versions of a name that are not removed, oldest first."""
+    return records(sql, Version, _named(kind, name))
 
 
 def ancestor_names(sql: DuckDBPyConnection, version: Version) -> set[str]:
-    """The names of its parent, of that one's parent and so on, through removed versions too."""
-    query = "SELECT name, version, parent_scenario, parent_version FROM vaws_store.versions WHERE kind = ?"
-    parents = {row[:2]: row[2:] for row in sql.execute(query, [version.kind]).fetchall()}
-    names, link = set(), parents.pop((version.name, version.version), None)
-    while link and link[0] is not None:
-        names.add(link[0])
-        link = parents.pop(link, None)
+    """The names of a version's parent, of that one's parent and so on, through removed versions too."""
+    query = """
+        SELECT name, version, parent_scenario, parent_version FROM vaws_store.versions
+        WHERE kind = ? AND parent_scenario IS NOT NULL"""
+    rows = sql.execute(query, [version.kind]).fetchall()
+    parents = {(name, number): (parent_name, parent_number) for name, number, parent_name, parent_number in rows}
+    names = set()
+    child = (version.name, version.version)
+    while child in parents:
+        child = parents.pop(child)
+        name, _ = child
+        names.add(name)
     return names
 
 
@@ -119,10 +132,15 @@ def check_same_database(ref: object, version: Version) -> None:
 
 def unknown_name(sql: DuckDBPyConnection, kinds: Sequence[Kind], name: str) -> VawsError:
     """The error for a name that none of these kinds has, with what may have been meant."""
-    wanted, versions, path = [kind.name for kind in kinds], records(sql, Version), os.path.expanduser(name)
+    wanted = [kind.name for kind in kinds]
+    versions = records(sql, Version)
+    path = os.path.expanduser(name)
     hint = suggestion(name, {version.name for version in versions if version.kind in wanted})
-    if other := next((version.kind for version in versions if version.name == name), None):
-        hint = ": it is a scenario, for `run`" if other == SCENARIO.name else ": it is an inventory, for `slf run`"
+    other_kinds = {version.kind for version in versions if version.name == name}
+    if SCENARIO.name in other_kinds:
+        hint = ": it is a scenario, for `run`"
+    elif other_kinds:
+        hint = ": it is an inventory, for `slf run`"
     elif os.path.exists(path):
         hint = f": that is a {'folder' if os.path.isdir(path) else 'file'}, so import it first and give its name{hint}"
     return VawsError(f"there is no {' or '.join(wanted)} '{name}'{hint or ': import it first'}")
@@ -144,21 +162,26 @@ def find_version(sql: DuckDBPyConnection, kind: Kind, ref: VersionRef | int) -> 
     raise VawsError(f"{kind.name} '{name}' has no version {number}; it has {stored}")
 
 
+def _is_same(old: Version, new: Version) -> bool:
+    facts = ("content_hash", "parent_scenario", "parent_version", "retrofit_cost")
+    return all(getattr(old, fact) == getattr(new, fact) for fact in facts)
+
+
 def store_version(
     transaction: Transaction, kind: Kind, new: Version, content: Content, warnings: Sequence[str]
 ) -> tuple[Version, bool]:
-    """Number and store `new`, unless the newest version of its name is the same. Also says whether it was stored."""
+    """Number and store `new`, unless the newest version of its name is the same.
+
+    Returns the stored version, and whether it was stored just now.
+    """
     sql = transaction.sql
-    new.content_hash = content_hash(*content)
-    for newest in versions_of(sql, kind, new.name)[-1:]:
-        facts = ("content_hash", "parent_scenario", "parent_version", "retrofit_cost")
-        if all(getattr(newest, fact) == getattr(new, fact) for fact in facts):
-            return newest, False
-    new.version_id = scalar(sql, "SELECT coalesce(max(version_id), 0) + 1 FROM vaws_store.versions")
-    numbered = "SELECT coalesce(max(version), 0) + 1 FROM vaws_store.versions WHERE kind = ? AND name = ?"
-    new.version = scalar(sql, numbered, [kind.name, new.name])
-    transaction.session.add(new)
-    transaction.session.flush()
+    new.content_hash = content_hash(content.settings, content.tables)
+    earlier = versions_of(sql, kind, new.name)
+    if earlier and _is_same(earlier[-1], new):
+        return earlier[-1], False
+    next_number = f"SELECT coalesce(max(version), 0) + 1 FROM vaws_store.versions WHERE {_named(kind, new.name)}"
+    new.version = scalar(sql, next_number)
+    add_record(sql, new)
 
     places = [name.split(".", 1) for name in content.settings]
     tables: dict[str, dict[str, Any]] = {
@@ -170,34 +193,38 @@ def store_version(
         },
     }
     for name, table in kind.tables.items():
-        if rows := content.tables.get(name):
-            tables[name] = dict(zip(columns_of(table), zip(*rows, strict=True), strict=False))  # without `line`
+        rows = content.tables.get(name, ())
+        tables[name] = {column: list(map(attrgetter(column), rows)) for column in columns_of(table)}
     for name, columns in tables.items():
         insert(sql, name, "version_id", new.version_id, arrow_table(columns))
     return new, True
 
 
 def read_content(sql: DuckDBPyConnection, kind: Kind, version: Version) -> Content:
-    """Refuses rows that were changed behind our back."""
+    """Read a version's settings and tables. Refuses them if they do not match the version's hash."""
     owned = f"WHERE version_id = {version.version_id:d}"
     settings = dict(sql.execute(f"SELECT section || '.' || key, value FROM vaws_store.settings {owned}").fetchall())
     tables = {}
     for name, table in kind.tables.items():
-        columns = ", ".join(f'"{column}"' for column in columns_of(table))
-        rows = sql.execute(f"SELECT {columns}, 0 FROM vaws_store.{name} {owned}").fetchall()
-        tables[name] = in_order(table, map(row_type(table)._make, rows))
+        columns = ", ".join(map(quoted, columns_of(table)))
+        rows = sql.execute(f"SELECT {columns}, 0 AS line FROM vaws_store.{name} {owned}").fetchall()
+        tables[name] = list(map(row_type(table)._make, rows))
+    # Rows were stored in order and nearly always come back so, which the hash confirms.
     if content_hash(settings, tables) != version.content_hash:
-        raise VawsError(f"the stored inputs of {version.ref} do not match their hash: another program changed them")
+        tables = {name: in_order(kind.tables[name], rows) for name, rows in tables.items()}
+        if content_hash(settings, tables) != version.content_hash:
+            raise VawsError(f"the stored inputs of {version.ref} do not match their hash: another program changed them")
     return Content(settings, tables)
 
 
 def read_scenario(sql: DuckDBPyConnection, version: Version) -> Scenario:
-    settings, tables = read_content(sql, SCENARIO, version)
-    return Scenario(Settings.from_texts(settings), {name: list(rows) for name, rows in tables.items()})
+    """Read a version of a scenario. The caller may change what it gets."""
+    content = read_content(sql, SCENARIO, version)
+    return Scenario(Settings.from_texts(content.settings), {name: list(rows) for name, rows in content.tables.items()})
 
 
 def version_warnings(sql: DuckDBPyConnection, version: Version) -> list[str]:
-    query = (
-        f"SELECT warning FROM vaws_store.version_warnings WHERE version_id = {version.version_id:d} ORDER BY position"
-    )
-    return [warning for (warning,) in sql.execute(query).fetchall()]
+    """The warnings that were stored with a version."""
+    owned = f"WHERE version_id = {version.version_id:d}"
+    rows = sql.execute(f"SELECT warning FROM vaws_store.version_warnings {owned} ORDER BY position").fetchall()
+    return [warning for (warning,) in rows]
