@@ -30,6 +30,7 @@ def format_1_file(stock, tmp_path_factory):
         f"where {'version_id' if table in inputs else 'run_id'} < 3"
         for table in (*inputs, *results)
     ]
+    copies.append("delete from vaws_store.run_row_counts where table_name = 'run_digests'")
     execute(old, f"attach '{stock / 'vaws.duckdb'}' as stock (read_only); {'; '.join(copies)}")
     return old.path
 

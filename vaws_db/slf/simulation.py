@@ -106,6 +106,7 @@ def simulate(
         if progress:
             progress(done, total)
 
+    advance(0)
     found: dict[str, Statistics] = {}
     for edp_type, grid in grids.items():
         together = {name: rows for name, rows in groups.items() if edp_of[name] == edp_type}
