@@ -1,22 +1,25 @@
 """The forms of curve that are fitted, and what is read off a curve."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr
+
+from vaws_db.analysis.normal import normal_cdf
 
 _NEAR = 0.05  # of the damage index
 _FLAT = 0.02  # the most that a level curve rises over the last tenth of its speeds
 
 
 def lognormal(speeds: np.ndarray, param1: float, param2: float) -> np.ndarray:
+    """Φ(ln(V / param1) / param2), with VAWS's parameters."""
     with np.errstate(divide="ignore", over="ignore"):
-        return np.asarray(ndtr(np.log(np.asarray(speeds) / param1) / param2))
+        return normal_cdf(np.log(np.asarray(speeds) / param1) / param2)
 
 
 def weibull(speeds: np.ndarray, param1: float, param2: float) -> np.ndarray:
+    """1 − exp(−(V / e^param2)^(1 / param1)), with VAWS's parameters."""
     with np.errstate(divide="ignore", over="ignore"):
         return np.asarray(-np.expm1(-np.exp((np.log(speeds) - param2) / param1)))
 
@@ -45,7 +48,7 @@ def named_parameters(form: str, param1: float, param2: float) -> tuple[Parameter
     return Parameter("median", param1, "m/s"), Parameter("dispersion", param2)
 
 
-def levels_off_near(values: np.ndarray, level: float) -> bool:
+def levels_off_near(values: np.ndarray | Sequence[float], level: float) -> bool:
     """Whether a curve ends flat and close to `level`, so that the speed at which it gets there is mostly chance."""
     values = np.asarray(values)
     last_tenth = values[-max(2, len(values) // 10) :]

@@ -1,6 +1,7 @@
 """Fitting curves to a run.
 
 Both forms are a distribution function of z = (ln V − centre) / spread, and are fitted in those terms.
+The optimisers are written out because importing SciPy's would cost each `run` 0.5 s.
 """
 
 import math
@@ -8,14 +9,16 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import log_ndtr, ndtr
 
 from vaws_db.analysis.curves import speed_reaching
+from vaws_db.analysis.normal import log_normal_cdf, normal_cdf
 
 BETWEEN = 1e-9  # a point this close to 0 or 1 says nothing about a curve's spread
 
 
 class Fit(NamedTuple):
+    """VAWS's two parameters with their standard errors, or else why there is no fit."""
+
     param1: float | None = None
     param2: float | None = None
     sigma1: float | None = None
@@ -23,15 +26,21 @@ class Fit(NamedTuple):
     failure: str | None = None
 
 
-_Function = Callable[[np.ndarray], np.ndarray]
-
-
 class _Unfitted(Exception):
-    pass
+    """Its message says why the curve cannot be fitted."""
+
+
+class _Trial(NamedTuple):
+    """How well one choice of the centre and ln(spread) fits."""
+
+    x: np.ndarray  # the centre and ln(spread)
+    misfit: float  # the sum of the squared residuals
+    residuals: np.ndarray  # by speed
+    slopes: np.ndarray  # of the residuals, by element of x and by speed
 
 
 def _normal(z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    return ndtr(z), np.exp(-z * z / 2) / math.sqrt(2 * math.pi)
+    return normal_cdf(z), np.exp(-z * z / 2) / math.sqrt(2 * math.pi)
 
 
 def _smallest_extreme(z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -39,15 +48,12 @@ def _smallest_extreme(z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return -np.expm1(-growth), growth * np.exp(-growth)
 
 
-# Each gives the distribution function and its density.
-_SHAPES: dict[str, Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]] = {
-    "lognormal": _normal,
-    "weibull": _smallest_extreme,
-}
+# Each gives the distribution function and its density at z.
+_SHAPES = {"lognormal": _normal, "weibull": _smallest_extreme}
 
 
-def _start(speeds: np.ndarray, values: np.ndarray) -> tuple[float, float]:
-    """The centre and spread, from where the curve crosses shares of its height."""
+def _first_guess(speeds: np.ndarray, values: np.ndarray) -> tuple[float, float]:
+    """Guess the centre and spread from where the curve crosses shares of its height. Refuses a hopeless curve."""
     if len(speeds) < 2:
         raise _Unfitted("a fit needs at least two speeds above 0")
     if values.max() <= 0:
@@ -58,94 +64,131 @@ def _start(speeds: np.ndarray, values: np.ndarray) -> tuple[float, float]:
         raise _Unfitted("the curve does not change with the speed")
     if np.count_nonzero((values > BETWEEN) & (values < 1 - BETWEEN)) < 2:
         raise _Unfitted("under two speeds have values between 0 and 1: use more models, speeds or a finer step")
-    low, middle, high = (math.log(speed_reaching(speeds, values, p * values.max()) or 1) for p in (0.16, 0.5, 0.84))
-    return middle, max((high - low) / 2, float(np.diff(np.log(speeds)).min()) / 2)
+
+    def log_speed_at(share: float) -> float:
+        return math.log(speed_reaching(speeds, values, share * values.max()) or 1)
+
+    width = log_speed_at(0.84) - log_speed_at(0.16)
+    finest_step = float(np.diff(np.log(speeds)).min())
+    return log_speed_at(0.5), max(width, finest_step) / 2
 
 
-def _parameters(form: str, centre: float, spread: float, errors: np.ndarray | None) -> Fit:
+def _as_vaws_parameters(form: str, centre: float, spread: float, errors: np.ndarray | None = None) -> Fit:
+    """`errors` are the standard errors of the centre and the spread."""
     if not (0 < spread < 100 and abs(centre) < 20):
         raise _Unfitted("the curve does not rise with the speed as this form does")
     centre_error, spread_error = (None, None) if errors is None else map(float, errors)
     if form == "weibull":
-        return Fit(spread, centre, spread_error, centre_error)
-    return Fit(math.exp(centre), spread, centre_error and centre_error * math.exp(centre), spread_error)
+        return Fit(param1=spread, param2=centre, sigma1=spread_error, sigma2=centre_error)
+    median = math.exp(centre)
+    median_error = None if centre_error is None else centre_error * median
+    return Fit(param1=median, param2=spread, sigma1=median_error, sigma2=spread_error)
 
 
-def _least_squares(residuals: _Function, slopes: _Function, x: np.ndarray) -> np.ndarray | None:
-    """Levenberg and Marquardt's method; None if it finds no minimum. To import SciPy's costs each run 0.25 s."""
-    damping, misfit = 1e-3, residuals(x)
+def _least_squares(try_at: Callable[[np.ndarray], _Trial], start: np.ndarray) -> _Trial | None:
+    """Find a minimum by Levenberg and Marquardt's method. Returns None if there is none near."""
+    damping = 1e-3
+    best = try_at(start)
     for _ in range(1000):
-        jacobian = slopes(x)
-        curvature = jacobian.T @ jacobian
-        if not np.isfinite(curvature).all() or np.linalg.det(curvature) <= 1e-14 * curvature.diagonal().prod():
+        # The curvature is the matrix [[a, b], [b, c]].
+        (a, b), (_, c) = (best.slopes @ best.slopes.T).tolist()
+        if not a * c - b * b > 1e-14 * a * c:  # flat in some direction, or not a number
             return None
-        step = -np.linalg.solve(curvature + damping * np.diag(curvature.diagonal()), jacobian.T @ misfit)
-        if np.abs(step).max() < 1e-10:
-            return x
-        step /= max(1.0, float(np.abs(step).max()))  # a longer one could land where the curve is flat
-        trial = residuals(x + step)
-        if trial @ trial < misfit @ misfit:
-            x, misfit, damping = x + step, trial, damping / 3
+        a *= 1 + damping
+        c *= 1 + damping
+        step = np.array([[-c, b], [b, -a]]) @ (best.slopes @ best.residuals) / (a * c - b * b)
+        length = float(np.abs(step).max())
+        if length < 1e-10:
+            return best
+        trial = try_at(best.x + step / max(1.0, length))  # a longer step could land where the curve is flat
+        if trial.misfit < best.misfit:
+            best = trial
+            damping /= 3
         else:
             damping *= 4
     return None
 
 
+def _best_fit(form: str, speeds: np.ndarray, values: np.ndarray) -> _Trial:
+    """The least-squares fit at speeds above 0. Its residuals are in units of the curve's height."""
+    centre, spread = _first_guess(speeds, values)
+    log_speeds = np.log(speeds)
+    height = float(values.max())
+
+    def try_at(x: np.ndarray) -> _Trial:
+        spread = np.exp(x[1])
+        z = (log_speeds - x[0]) / spread
+        curve, density = _SHAPES[form](z)
+        residuals = (curve - values) / height
+        slopes = np.array([density / spread, density * z]) / -height
+        return _Trial(x, float(residuals @ residuals), residuals, slopes)
+
+    # The second start is for a curve that stays low: it is the foot of one that is centred further up.
+    starts = [(centre, math.log(spread)), (log_speeds[-1] + spread, math.log(2 * spread))]
+    with np.errstate(all="ignore"):
+        minima = [_least_squares(try_at, np.array(start)) for start in starts]
+    found = [minimum for minimum in minima if minimum is not None]
+    if not found:
+        raise _Unfitted("the fit does not converge")
+    return min(found, key=lambda minimum: minimum.misfit)
+
+
 def fit_least_squares(form: str, speeds: np.ndarray, means: np.ndarray, models: int = 1, scatter: float = 0.0) -> Fit:
-    """Over `models` points per speed, given by their `means` and the sum of their squared deviations from those."""
-    points, at_rest = models * len(speeds), float(np.sum(means[speeds <= 0] ** 2))  # every form is 0 at V = 0
-    speeds, means = speeds[speeds > 0], means[speeds > 0]
-    logs, shape = np.log(speeds), _SHAPES[form]
+    """Fit a form to `models` points at each speed.
 
-    def residuals(x: np.ndarray) -> np.ndarray:
-        return (shape((logs - x[0]) / np.exp(x[1]))[0] - means) / height
-
-    def slopes(x: np.ndarray) -> np.ndarray:
-        z = (logs - x[0]) / np.exp(x[1])
-        return -shape(z)[1][:, None] * np.column_stack([np.full_like(z, np.exp(-x[1])), z]) / height
-
+    The points are given by their `means`, and by `scatter`: the sum of their squared deviations from those means.
+    """
+    is_windy = speeds > 0  # every form is 0 at V = 0, so that point counts only in the errors
     try:
-        centre, spread = _start(speeds, means)
-        height = float(means.max())
-        # A curve that stays low is the foot of one that is centred further up.
-        starts = [(centre, math.log(spread)), (logs[-1] + spread, math.log(2 * spread))]
-        with np.errstate(all="ignore"):
-            found = [x for start in starts if (x := _least_squares(residuals, slopes, np.array(start))) is not None]
-        if not found:
-            raise _Unfitted("the fit does not converge")
-        best = min(found, key=lambda x: np.sum(residuals(x) ** 2))
-        spread, errors = math.exp(min(best[1], 700)), None
-        if points > 2:
-            variance = (scatter + models * (np.sum((residuals(best) * height) ** 2) + at_rest)) / (points - 2)
-            errors = np.linalg.norm(np.linalg.pinv(slopes(best) * height), axis=1) * [1, spread]
-            errors *= math.sqrt(variance / models)
-        return _parameters(form, float(best[0]), spread, errors)
+        best = _best_fit(form, speeds[is_windy], means[is_windy])
+        centre, log_spread = best.x.tolist()
+        spread = math.exp(min(log_spread, 700))
+        degrees_of_freedom = models * len(speeds) - 2
+        if degrees_of_freedom < 1:
+            return _as_vaws_parameters(form, centre, spread)
+        height = float(means[is_windy].max())
+        misfit = best.misfit * height**2 + float(np.sum(means[~is_windy] ** 2))
+        variance = (scatter + models * misfit) / degrees_of_freedom
+        errors_of_x = np.linalg.norm(np.linalg.pinv(best.slopes.T * height), axis=1) * math.sqrt(variance / models)
+        return _as_vaws_parameters(form, centre, spread, errors_of_x * [1, spread])
     except _Unfitted as reason:
         return Fit(failure=str(reason))
 
 
+def _probit_regression(x: np.ndarray, shares: np.ndarray) -> tuple[float, float]:
+    """The intercept and slope of Φ(intercept + slope × x) with the greatest binomial likelihood, by Newton's method."""
+    design = np.column_stack([np.ones(len(x)), x])
+
+    def log_likelihood(line: np.ndarray) -> float:
+        z = design @ line
+        return float(shares @ log_normal_cdf(z) + (1 - shares) @ log_normal_cdf(-z))
+
+    line = np.array([0.0, 1.0])
+    for _ in range(200):
+        z = design @ line
+        log_density = -z * z / 2 - math.log(2 * math.pi) / 2
+        pull_up = np.exp(log_density - log_normal_cdf(z))  # the slope of ln Φ(z)
+        pull_down = np.exp(log_density - log_normal_cdf(-z))
+        gradient = design.T @ (shares * pull_up - (1 - shares) * pull_down)
+        weights = shares * pull_up * (pull_up + z) + (1 - shares) * pull_down * (pull_down - z)
+        step = np.linalg.pinv(design.T * weights @ design) @ gradient
+        so_far = log_likelihood(line)
+        while log_likelihood(line + step) < so_far and np.abs(step).max() > 1e-12:
+            step /= 2
+        line += step
+        if np.abs(step).max() < 1e-9:
+            return float(line[0]), float(line[1])
+    raise _Unfitted("the fit does not converge")
+
+
 def fit_likelihood(speeds: np.ndarray, shares: np.ndarray) -> Fit:
-    """The lognormal of greatest binomial likelihood: a probit regression on ln V, which Newton's method solves."""
-    speeds, shares = speeds[speeds > 0], shares[speeds > 0]
+    """Fit the lognormal under which these shares of the houses are most likely. It has no standard errors."""
+    is_windy = speeds > 0
     try:
-        centre, spread = _start(speeds, shares)
-        design = np.column_stack([np.ones(len(speeds)), (np.log(speeds) - centre) / spread])
-
-        def likelihood(x: np.ndarray) -> float:
-            return float(shares @ log_ndtr(design @ x) + (1 - shares) @ log_ndtr(-design @ x))
-
-        x = np.array([0.0, 1.0])
-        for _ in range(200):
-            z = design @ x
-            up, down = (np.exp(-z * z / 2 - log_ndtr(side * z)) / math.sqrt(2 * math.pi) for side in (1, -1))
-            weights = shares * up * (up + z) + (1 - shares) * down * (down - z)
-            step = np.linalg.pinv(design.T * weights @ design) @ design.T @ (shares * up - (1 - shares) * down)
-            while likelihood(x + step) < likelihood(x) and np.abs(step).max() > 1e-12:
-                step /= 2
-            x += step
-            if np.abs(step).max() < 1e-9:
-                slope = float(x[1]) or -1.0
-                return _parameters("lognormal", centre - spread * float(x[0]) / slope, spread / slope, None)
-        raise _Unfitted("the fit does not converge")
+        centre, spread = _first_guess(speeds[is_windy], shares[is_windy])
+        intercept, slope = _probit_regression((np.log(speeds[is_windy]) - centre) / spread, shares[is_windy])
+        if slope <= 0:
+            raise _Unfitted("the curve does not rise with the speed as this form does")
+        return _as_vaws_parameters("lognormal", centre - spread * intercept / slope, spread / slope)
     except _Unfitted as reason:
         return Fit(failure=str(reason))

@@ -24,45 +24,65 @@ from vaws_db.cli.app import (
 from vaws_db.cli.output import print_result, warn
 
 if TYPE_CHECKING:
-    from vaws_db.runs.result import FittedCurve, RunResult
+    from vaws_db.runs.result import RunResult
 
 
-def _fit_line(fit: FittedCurve, width: int) -> str:
-    values = f"not fitted: {fit.failure}" if fit.failure else f"param1 {fit.param1:<8.5g} param2 {fit.param2:.5g}"
-    return f"  {fit.curve:<{width}}  {fit.form:<9}  {fit.method}  {values}"
+def _mean_damage_line(run: RunResult) -> str:
+    from vaws_db.analysis.curves import levels_off_near
+
+    mean = run._vulnerability["mean_di"]
+    parts = []
+    for level, speed in run.damage_speeds.items():
+        if level == 0.9 and levels_off_near(mean, level):
+            parts.append(f"levels off near {mean[-1]:.0%}")
+        else:
+            parts.append(f"{level:.0%} not reached" if speed is None else f"{level:.0%} at {speed:.1f} m/s")
+    return f"Mean damage: {', '.join(parts)}"
+
+
+def _first_failure_lines(run: RunResult) -> list[str]:
+    shown = run.first_failures[:3]
+    types = [f"{each.type_name} ({each.share:.0%} of houses, at {round(each.wind_speed, 1):g} m/s)" for each in shown]
+    lines = [f"Fails first: {', '.join(types) or 'no connection fails'}"]
+    if sum(each.share for each in shown) > 1.005:
+        lines.append(
+            "  The shares add up to over 100% because several types can fail at a house's first failure speed."
+        )
+    return lines
+
+
+def _fit_lines(run: RunResult) -> list[str]:
+    """Both fits of the vulnerability curve, and the likelihood fit of each damage state."""
+    from vaws_db.analysis.curves import named_parameters
+
+    fits = [fit for fit in run.fits if fit.curve == "vulnerability" or fit.method == "MLE"]
+    width = max(len(fit.curve) for fit in fits)
+    lines = ["Fitted curves:"]
+    for fit in fits:
+        if fit.param1 is None or fit.param2 is None:
+            values = f"not fitted: {fit.failure}"
+        else:
+            values = ", ".join(map(str, named_parameters(fit.form, fit.param1, fit.param2)))
+        lines.append(f"  {fit.curve:<{width}}  {fit.form:<9}  {values}")
+    return lines
 
 
 def summary(run: RunResult) -> str:
-    reached = (
-        f"{level:.0%} {'not reached' if v is None else f'at {v:.1f} m/s'}" for level, v in run.damage_speeds.items()
-    )
-    firsts = [f"{f.type_name} ({f.share:.0%} of houses, at {f.wind_speed:g} m/s)" for f in run.first_failures[:3]]
-    fits = [fit for fit in run.fits if fit.curve == "vulnerability" or fit.method == "MLE"]
-    width = max(len(fit.curve) for fit in fits)
-    return "\n".join(
-        [
-            f"Run {run.run_id}: {run.scenario}@{run.version}, {run.n_models:,} models, seed {run.seed}",
-            f"Mean damage: {', '.join(reached)}",
-            f"Fails first: {', '.join(firsts) or 'no connection fails'}",
-            "Fitted curves:",
-            *(_fit_line(fit, width) for fit in fits),
-            *([f"Saved the heatmaps in {run.heatmaps}"] if run.heatmaps else []),
-        ]
-    )
+    """What `run` and `import-results` print for people."""
+    size = f"{run.n_models:,} model{'s' * (run.n_models != 1)}"
+    lines = [f"Run {run.run_id}: {run.ref}, {size}, seed {run.seed}", _mean_damage_line(run)]
+    lines += _first_failure_lines(run)
+    lines += _fit_lines(run)
+    if run.heatmaps:
+        lines.append(f"Saved the heatmaps in {run.heatmaps}")
+    return "\n".join(lines)
 
 
 def print_run(run: RunResult, form: Format) -> None:
     warn(run.warnings)
-    keys = (
-        "run_id",
-        "scenario",
-        "version",
-        "n_models",
-        "seed",
-        "seconds",
-        "warnings",
-        *(["heatmaps"] if run.heatmaps else []),
-    )
+    keys = ["run_id", "scenario", "version", "n_models", "seed", "seconds", "warnings"]
+    if run.heatmaps:
+        keys.append("heatmaps")
     print_result({key: getattr(run, key) for key in keys}, form, summary(run))
 
 
