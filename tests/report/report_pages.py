@@ -10,7 +10,10 @@ AWKWARD = "=1+1</script><b>/x"
 
 
 class Page(HTMLParser):
-    """A report's charts and tables by title, and its visible text. In tabs, the title ends in ` · the tab's`."""
+    """A report's charts and tables by title, and its visible text. In tabs, the title ends in ` · the tab's`.
+
+    A cell that has words under it holds them on a second line.
+    """
 
     def __init__(self, path):
         super().__init__()
@@ -28,8 +31,10 @@ class Page(HTMLParser):
             self._rows = []
         elif tag == "tr":
             self._rows.append([])
-        if tag not in ("span", "wbr"):
+        if tag not in ("span", "wbr", "small"):
             self._text = ""
+        elif tag == "small":
+            self._text += "\n"
 
     def handle_data(self, data):
         self._text += data
@@ -45,9 +50,9 @@ class Page(HTMLParser):
             self.specs[self._title] = json.loads(self._text)
         elif tag == "figure":
             self._in_figure = False
-        if tag not in ("script", "style", "span"):
+        if tag not in ("script", "style", "span", "small"):
             self.pieces += filter(None, [self._text.strip()])
-        if tag != "span":
+        if tag not in ("span", "small"):
             self._text = ""
 
     def data(self, title, name):

@@ -13,7 +13,7 @@ GREY = "#d0d4d8"
 UNIT = re.compile(r"\((m/s|m|kN|%|\$|\$ a year)\)")
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "layout"])
 def test_every_kind_says_what_it_is_of_and_has_units(stored, tmp_path, kind):
     if KINDS[kind].of == "runs":
         stored.plot(kind, 1, 2, region="C", output=tmp_path / "chart.svg")
@@ -122,7 +122,9 @@ def test_a_refused_chart_leaves_no_file(stored, tmp_path, arguments, options, me
 
 
 def test_the_format_follows_the_name(own_copy, cli, tmp_path):
-    assert cli("plot", "vulnerability", "roof", "-o", "curve.PNG").stdout == "Wrote curve.PNG\n"
+    assert cli("plot", "vulnerability", "roof", "-o", "curve.PNG").stdout == (
+        "Run 1 of roof@1: 60 models, seed 7, debris.source_items = 60\nWrote curve.PNG\n"
+    )
     assert (tmp_path / "curve.PNG").read_bytes().startswith(b"\x89PNG")
     own_copy.plot("vulnerability", "roof", output=tmp_path / "curve.pdf")
     assert (tmp_path / "curve.pdf").read_bytes().startswith(b"%PDF")

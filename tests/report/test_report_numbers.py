@@ -20,7 +20,14 @@ def test_vulnerability_and_its_fits(stored, page):
     same(lognormal.value, norm.cdf(np.log(lognormal.wind_speed / fits.param1.lognormal) / fits.param2.lognormal))
     power = (weibull.wind_speed / np.exp(fits.param2.weibull)) ** (1 / fits.param1.weibull)
     same(weibull.value, 1 - np.exp(-power))
-    assert list(page.tables["Vulnerability fits"].param1) == [f"{value:#.5g}" for value in fits.param1]
+    shown = page.tables["Vulnerability fits"].set_index("Form")
+    median, scale = shown["Position (m/s)"]
+    dispersion, shape = shown["Steepness"]
+    assert median == f"median {fits.param1.lognormal:#.4g} ± {fits.sigma1.lognormal:.2g}"
+    assert dispersion == f"dispersion {fits.param2.lognormal:#.4g} ± {fits.sigma2.lognormal:.2g}"
+    assert scale.startswith(f"scale {np.exp(fits.param2.weibull):#.4g} ± ")
+    assert shape == f"shape {1 / fits.param1.weibull:#.4g} ± {fits.sigma1.weibull / fits.param1.weibull**2:.2g}"
+    assert not any("param1" in str(table.columns) for table in page.tables.values())
 
 
 def test_fragility_points_and_fits(stored, page):
@@ -141,12 +148,16 @@ def test_several_runs_show_what_compare_gives(stored, tmp_path):
     same(page.data("Mean damage against wind speed", "curves").mean_di, means)
     same(page.data("Cost against annual loss", "options")[["cost", "aal"]], compared.table[["cost", "aal"]])
     straps, row = compared.table.iloc[1], page.tables["Benefit and cost"].iloc[1]
-    assert list(row[["Option", "Cost", "Benefit / cost"]]) == ["straps", "$700", f"{straps.bcr:.2f}"]
-    assert row["Its 95 % interval"] == f"{straps.bcr_low:.2f} to {straps.bcr_high:.2f}"
+    assert list(row[["Option", "Cost", "Benefit / cost"]]) == [
+        "straps\nrafter connections twice as strong",
+        "$700",
+        f"{straps.bcr:.2f}",
+    ]
+    assert row["95 % range of ratio"] == f"{straps.bcr_low:.2f} to {straps.bcr_high:.2f}"
     assert row["Net present value"] == f"${straps.npv:,.0f}"
     assert "straps has the highest net present value. For $700" in page.text
     assert "strengthen rafter = 2" in page.text and "discounted at 7 % over 30 years" in page.text
-    assert warnings == list(compared.warnings) != [] and all(warning in page.text for warning in warnings)
+    assert warnings == list(compared.warnings) != [] and all(warning[1:] in page.text for warning in warnings)
     same(page.data("Vulnerability · straps", "points").mean_di, means[10:])
 
 
@@ -165,7 +176,7 @@ def test_a_study_shows_each_case_as_the_sweep_ranks_it(db, tmp_path):
         shown = page.data(f"Cost against annual loss · {varied}", "options").sort_values("cost")
         columns = ["cost", "aal", "npv", "efficient", "best"]
         same(shown[columns], ranking.sort_values("cost")[columns])
-        assert list(shown.label) == ["roof", "ties"]
+        assert list(shown.label) == ["doing nothing", "ties"]
         assert study.verdicts[varied] in page.text
     (warning,) = db.plot("cost-loss", study="fix", output=tmp_path / "study.svg")[-1:]
     assert "only the options with main.wind_speed_max=60 are drawn" in warning

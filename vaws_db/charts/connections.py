@@ -109,13 +109,12 @@ def load_curve(loads: Loads, connection: str | None = None, model: int | None = 
     speeds = loads.subject.vulnerability[["wind_speed"]]
 
     chosen = source("traces").transform_filter("datum.connection == connection && datum.traced == traced")
+    x = speed_axis().scale(speed_scale(pd.concat([speeds.wind_speed, traces.capacity])))
     steps = (
         chosen.transform_calculate(step="sequence(length(datum.loads))")
         .transform_flatten(["step", "loads"], as_=["step", "load"])
         .transform_lookup("step", alt.LookupData(alt.NamedData("speeds"), "step", ["wind_speed"]))
-        .encode(
-            speed_axis().scale(speed_scale(speeds.wind_speed)), alt.Y("load:Q", title="Load (kN; uplift is negative)")
-        )
+        .encode(x, alt.Y("load:Q", title="Load (kN; uplift is negative)"))
     )
     key: dict[str, Any] = {
         "scale": alt.Scale(domain=["Load", "Strength (dashed)", "Failure"], range=[BLUE, GREY, VERMILLION]),
@@ -129,17 +128,23 @@ def load_curve(loads: Loads, connection: str | None = None, model: int | None = 
         .encode(y="limit:Q", color=alt.ColorDatum("Strength (dashed)", **key))
     )
     failure = (
-        steps.transform_filter("datum.step == length(datum.loads) - 1")
-        .mark_circle(size=110, opacity=alt.ExprRef("isValid(datum.capacity) ? 1 : 0"))
-        .encode(color=alt.ColorDatum("Failure", **key))
+        chosen.transform_calculate(wind_speed=f"isValid(datum.capacity) ? datum.capacity : {speeds.wind_speed.max()}")
+        .mark_rule(strokeWidth=2, opacity=alt.ExprRef("isValid(datum.capacity) ? 1 : 0"))
+        .encode(x, color=alt.ColorDatum("Failure", **key), tooltip=tips(capacity=("Failure speed (m/s)", ".2f")))
     )
+    caption = "The line ends where the connection fails. A failure short of its strength is the collapse of the house."
+    if loads.scenario.settings["options.solver"] == "continuous":
+        caption = (
+            "The line ends at the last of the run's speeds before the failure. The load that broke the connection "
+            "came between two speeds, often at once when a neighbour failed, so it is not drawn."
+        )
     chart = alt.layer(line, limit, failure, hover(steps, load=("Load (kN)", ".3f")))
     connection_label = connection_labels(loads.scenario)[connection]
     return Figure(
         "Load on a connection",
         chart.properties(width=WIDE["width"], height=260),
         {"traces": traces, "speeds": speeds.assign(step=range(len(speeds)))},
-        "The line ends where the connection fails. A failure short of its strength is the collapse of the house.",
+        caption,
         wide=True,
         picks={"connection": connection_picks[connection], "traced": model_picks[model]},
         picked=f"Connection {connection_label}. {model_labels(loads.models)[model_picks[model]]}",

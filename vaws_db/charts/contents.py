@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from vaws_db.analysis.hazard import Hazard
 from vaws_db.scenario.scenario import Scenario
 
 
@@ -15,12 +16,15 @@ class Subject:
     label: str  # the shortest name that tells it from the other runs
     run_id: int
     scenario_name: str
+    tag: str  # its name inside a sentence, such as `run 3 (straps@1)`
     origin: str  # one line with its version, size, seed and overrides
     n_models: int
     detail: int  # how many of the models have their connections stored
     trace: int  # how many have their loads stored
-    warnings: list[str]  # what must be repeated wherever its figures are shown
-    vulnerability: pd.DataFrame  # wind_speed, mean_di, p05, p95
+    warnings: list[str]  # these are repeated wherever its figures are shown, and each starts with the tag
+    vulnerability: pd.DataFrame  # wind_speed, mean_di, p05, p95, se_di
+    measures: tuple[str, ...] = ()  # in a study, the names of its measures
+    changes: str = ""  # how it differs from the base, in plain words
 
 
 @dataclass(frozen=True)
@@ -76,9 +80,11 @@ class Compared:
     subjects: list[Subject]
     table: pd.DataFrame  # with a hazard, also `efficient`: whether no option that costs as little loses less
     by_speed: pd.DataFrame
-    hazard: str | None
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    hazard: Hazard | None = None
+    discount: float = 0.0  # per year
+    life: float = 0.0  # years
     best: int | None = None  # the position of the run with the highest net present value within the budget
     budget: float | None = None
     study: str | None = None

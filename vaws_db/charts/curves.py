@@ -1,13 +1,11 @@
 """One run's results against the wind speed."""
 
 import altair as alt
-import numpy as np
 import pandas as pd
 
-from vaws_db.analysis.curves import FORMS
 from vaws_db.charts.contents import Curves
 from vaws_db.charts.figure import Figure, NothingToDraw
-from vaws_db.charts.page import Table
+from vaws_db.charts.fits import METHODS, crossing_note, fitted_lines, fragility_fits, vulnerability_fits
 from vaws_db.charts.theme import (
     BLUE,
     GREEN,
@@ -18,112 +16,81 @@ from vaws_db.charts.theme import (
     VERMILLION,
     WIDE,
     hover,
+    line_styles,
     series,
     source,
     speed_axis,
     tips,
 )
 
-DAMAGE_TITLE = "Damage index (repair / replacement cost)"
+DAMAGE_TITLE = "Damage index"
+DAMAGE_MEANING = "The damage index is the cost of repair over the cost of replacing the house."
 _SPREAD = "5th to 95th percentile of houses"
-_METHODS = {"MLE": "Maximum likelihood", "OLS": "Least squares"}
+_DEBRIS_ENDED = 0.1  # of its peak: a supply that ends below this looks as if it had stopped
 
 
 def _spread(chart: alt.Chart, low: str, high: str, title: str) -> alt.Chart:
+    """A band between the fields `low` and `high`, on an axis called `title`."""
     key = alt.FillDatum(_SPREAD, scale=alt.Scale(range=["#cfe3f0"]), legend=alt.Legend(title=None, symbolType="square"))
     return chart.mark_area().encode(y=alt.Y(f"{low}:Q", title=title), y2=f"{high}:Q", fill=key)
 
 
-def _fitted(curves: Curves, fits: pd.DataFrame) -> pd.DataFrame:
-    """Points along each curve that could be fitted."""
-    ends = curves.subject.vulnerability.wind_speed
-    speeds = np.linspace(ends.min(), ends.max(), 161)
-    rows = [
-        (fit.curve, fit.form, _METHODS[fit.method], speed, value)
-        for fit in fits[fits.failure.isna()].itertuples()
-        for speed, value in zip(speeds, FORMS[fit.form](speeds, fit.param1, fit.param2), strict=True)
-    ]
-    return pd.DataFrame(rows, columns=["state", "form", "method", "wind_speed", "value"])
+def _sampling_error(curves: Curves) -> str:
+    """A sentence on how well the mean is known. One house has no standard error, and gets none."""
+    largest = curves.subject.vulnerability.se_di.max()
+    if not largest > 0:
+        return ""
+    sentence = f" The standard error of the mean (se_di) is at most {largest:.2g}."
+    settings = curves.scenario.settings
+    if settings["options.debris"] and not settings["options.debris_vulnerability"]:
+        sentence += " That is too optimistic here: these houses share their debris, so they are not independent."
+    return sentence
 
 
-def _fits(curves: Curves, of_states: bool) -> pd.DataFrame:
-    return curves.fits[(curves.fits.curve != "vulnerability") == of_states]
-
-
-def vulnerability(curves: Curves) -> Figure:
-    fits = _fits(curves, of_states=False)
-    names = {
-        fit.form: f"{fit.form.capitalize()} fit ({fit.param1:.4g}, {fit.param2:.4g})"
-        for fit in fits[fits.failure.isna()].itertuples()
-    }
-    fitted = _fitted(curves, fits)
-    fitted = fitted.assign(line=fitted.form.map(names))[["line", "wind_speed", "value"]]
-    domain, key = ["Mean", *names.values()], alt.Legend(title=None, symbolType="stroke", symbolSize=500)
-    style = {
-        "color": alt.Color("line:N", scale=alt.Scale(domain=domain, range=[BLUE, VERMILLION, INK]), legend=key),
-        "strokeDash": alt.StrokeDash(
-            "line:N", scale=alt.Scale(domain=domain, range=[[1, 0], [7, 4], [2, 3]]), legend=key
-        ),
-    }
+def vulnerability(curves: Curves, with_fits: bool = True) -> Figure:
+    """The mean damage index and its spread over the houses."""
+    fitted = fitted_lines(curves, vulnerability_fits(curves))[["line", "wind_speed", "value"]]
+    names = list(fitted.line.unique()) if with_fits else []
+    styles = line_styles("line", ["Mean", *names], [BLUE, VERMILLION, INK], [[1, 0], [7, 4], [2, 3]])
     points = source("points").encode(speed_axis())
     mean = points.encode(y=alt.Y("mean_di:Q", title=DAMAGE_TITLE, scale=UNIT_RANGE))
     chart = alt.layer(
         _spread(points, "p05", "p95", DAMAGE_TITLE),
-        mean.transform_calculate(line="'Mean'").mark_line(strokeWidth=3).encode(**style),
+        mean.transform_calculate(line="'Mean'").mark_line(strokeWidth=3).encode(*styles),
         hover(mean, mean_di=("Mean", ".3f"), p05=("5th percentile", ".3f"), p95=("95th percentile", ".3f")),
     )
     if names:
-        chart += source("fits").mark_line(strokeWidth=1.6).encode(speed_axis(), y="value:Q", **style)
-    return Figure(
-        "Vulnerability",
-        chart.properties(**WIDE),
-        {"points": curves.subject.vulnerability, "fits": fitted},
-        "The band shows how houses differ, not the error of the mean. Fits are labelled with (param1, param2).",
-        wide=True,
-    )
+        chart += source("fits").mark_line(strokeWidth=1.6).encode(speed_axis(), *styles, y="value:Q")
+    data = {"points": curves.subject.vulnerability.drop(columns="se_di"), "fits": fitted}
+    caption = f"{DAMAGE_MEANING} The band shows how houses differ, not the error of the mean.{_sampling_error(curves)}"
+    return Figure("Vulnerability", chart.properties(**WIDE), data, caption, wide=True)
 
 
-def fragility(curves: Curves) -> Figure:
+def fragility(curves: Curves, with_fits: bool = True) -> Figure:
+    """The share of houses that reach each damage state."""
     states = curves.fragility.drop_duplicates("state")
-    names = {row.state: f"{row.state} (≥ {row.threshold:g})" for row in states.itertuples()}
-    fitted = _fitted(curves, _fits(curves, of_states=True)).drop(columns="form")
-    colour = series("label", list(names.values()), columns=4, title="Damage state (damage index)")
-    shape = alt.Shape("label:N", scale=alt.Scale(domain=list(names.values())), legend=colour["legend"])
+    labels = {row.state: f"{row.state} (≥ {row.threshold:g})" for row in states.itertuples()}
+    points = curves.fragility.assign(label=curves.fragility.state.map(labels))
+    colour = series("label", list(labels.values()), columns=4, title="Damage state (damage index)")
+    shape = alt.Shape("label:N", scale=alt.Scale(domain=list(labels.values())), legend=colour["legend"])
     y = alt.Y("probability:Q", title="Houses that reach the state (%)", scale=UNIT_RANGE, axis=alt.Axis(format="%"))
-    dashes = alt.StrokeDash(
-        "method:N",
-        scale=alt.Scale(domain=list(_METHODS.values()), range=[[1, 0], [4, 3]]),
-        legend=alt.Legend(title="Lognormal fit", symbolSize=400, symbolStrokeColor=INK),
-    )
-    chart = alt.layer(
-        source("points")
-        .mark_point(size=30, filled=True, opacity=0.85)
-        .encode(speed_axis(), y, colour, shape)
-        .encode(tooltip=tips(label=("State", None), wind_speed=SPEED_TIP, probability=("Houses", ".1%"))),
-    )
-    if len(fitted):
+    tip = tips(label=("State", None), wind_speed=SPEED_TIP, probability=("Houses", ".1%"))
+    marks = source("points").mark_point(size=30, filled=True, opacity=0.85)
+    chart = alt.layer(marks.encode(speed_axis(), y, colour, shape, tooltip=tip))
+    caption = "Each point is the share of the simulated houses whose damage has reached that state."
+
+    fitted = fitted_lines(curves, fragility_fits(curves)).drop(columns="line")
+    if with_fits:
+        caption += f" A state whose curve could not be fitted has no line. {crossing_note(curves)}"
+    if with_fits and len(fitted):
+        dashes = alt.StrokeDash(
+            "method:N",
+            scale=alt.Scale(domain=list(METHODS.values()), range=[[1, 0], [4, 3]]),
+            legend=alt.Legend(title="Lognormal fit", symbolSize=400, symbolStrokeColor=INK),
+        )
         chart += source("fits").mark_line(strokeWidth=1.5).encode(speed_axis(), colour, dashes, y="value:Q")
-    data = {
-        name: frame.assign(label=frame.state.map(names))
-        for name, frame in (("points", curves.fragility), ("fits", fitted))
-    }
-    caption = "Points are the simulated shares of houses. A state whose curve could not be fitted has no line."
-    return Figure("Fragility", chart.properties(**WIDE), data, caption, wide=True)
-
-
-def fit_table(curves: Curves, of_states: bool) -> Table:
-    fits = _fits(curves, of_states)
-    columns = {"State": fits.curve} if of_states else {"Form": fits.form.str.capitalize()}
-    columns |= {"Method": fits.method.map(_METHODS), "param1": fits.param1, "Error 1": fits.sigma1}
-    columns |= {"param2": fits.param2, "Error 2": fits.sigma2}
-    if fits.failure.notna().any():
-        columns["Not fitted, because"] = fits.failure.fillna("")
-    forms = "Lognormal: Φ(ln(V / param1) / param2), with the gust speed V and the median param1 in m/s."
-    if not of_states:
-        forms += " Weibull: 1 − exp(−(V / exp(param2))^(1 / param1))."
-    formats = {"param1": "#.5g", "param2": "#.5g", "Error 1": "#.2g", "Error 2": "#.2g"}
-    title = "Fragility fits" if of_states else "Vulnerability fits"
-    return Table(title, pd.DataFrame(columns), formats, f"{forms} Errors are standard errors.")
+    data = {"points": points, "fits": fitted.assign(label=fitted.state.map(labels))}
+    return Figure("Fragility", chart.properties(**WIDE), data, caption.strip(), wide=True)
 
 
 def repair_cost(curves: Curves) -> Figure:
@@ -137,17 +104,17 @@ def repair_cost(curves: Curves) -> Figure:
         .properties(**HALF)
     )
     tip = hover(chart, damage_scenario=("Damage scenario", None), cost=("Mean cost", "$,.0f"))
-    caption = "Means over all houses. A cost falls where a larger repair takes it over."
+    caption = "These are means over all houses. A cost falls where a larger repair takes it over."
     return Figure("Repair cost by damage scenario", chart.mark_line() + tip, {"costs": curves.costs}, caption)
 
 
 def _from_zero(values: pd.Series) -> alt.Scale:
-    """A line that stays at 0 would otherwise float in the middle of an axis with one tick."""
+    """A scale that starts at 0. Values that are all 0 get a range of 1, or they would float in mid-axis."""
     return alt.Scale(zero=True) if values.any() else alt.Scale(domain=[0, 1])
 
 
 def _mean(curves: Curves, name: str, title: str, axis: str, style: str, caption: str) -> Figure:
-    """The mean of a column of house_results, with its spread."""
+    """The mean of the column `name` of house_results, with its spread. `style` formats the tooltip."""
     data = curves.by_speed[["wind_speed", name, f"{name}_p05", f"{name}_p95"]]
     base = source("means").encode(speed_axis())
     mean = base.encode(y=alt.Y(f"{name}:Q", title=axis, scale=_from_zero(data[name])))
@@ -167,19 +134,36 @@ def water_cost(curves: Curves) -> Figure:
     return _mean(curves, "water_ingress_cost", "Water ingress cost", "Cost of water damage ($)", "$,.0f", caption)
 
 
+def _why_debris_stops(curves: Curves) -> str:
+    """Sentences for a run whose debris dies away before its last speed. Other runs get none."""
+    items = curves.by_speed.set_index("wind_speed").no_debris_items.iloc[1:]  # the first may count lower speeds too
+    plenty = items[items > _DEBRIS_ENDED * items.max()]
+    if plenty.empty or plenty.index[-1] == items.index[-1]:
+        return ""
+    why = (
+        f" Debris dies away above {plenty.index[-1]:g} m/s, and that is no error. It comes from the neighbouring "
+        "houses as they break, so it ends when their damage stops growing."
+    )
+    if items.iloc[-1] == 0 and curves.scenario.settings["options.solver"] == "stepped":
+        why += " It ends abruptly, because each source's mean supply is rounded to whole items in each step."
+    return why
+
+
 def _debris(curves: Curves, name: str, title: str, axis: str, caption: str) -> Figure:
     if not curves.scenario.settings["options.debris"]:
         raise NothingToDraw("Debris is switched off.")
-    return _mean(curves, name, title, axis, ",.2f", caption)
+    if curves.scenario.settings["options.solver"] == "continuous" and curves.by_speed.no_debris_items.iloc[0] > 0:
+        caption += " The first speed also counts the items of all lower speeds."
+    return _mean(curves, name, title, axis, ",.2f", caption + _why_debris_stops(curves))
 
 
 def debris_items(curves: Curves) -> Figure:
-    caption = "Released by all the sources upwind of a house, in each step of speed."
+    caption = "All the sources upwind of a house release these items in each step of speed."
     return _debris(curves, "no_debris_items", "Debris items", "Items per house and step", caption)
 
 
 def debris_impacts(curves: Curves) -> Figure:
-    caption = "The items that hit the house, in each step of speed."
+    caption = "These items hit the house in each step of speed."
     return _debris(curves, "no_debris_impacts", "Debris impacts", "Impacts per house and step", caption)
 
 
@@ -192,16 +176,14 @@ def breached(curves: Curves) -> Figure:
     _needs_coverages(curves)
     names = {"breached": "Any opening", "window_breached": "A window", "collapsed": "Collapsed"}
     shares = curves.by_speed.rename(columns=names).melt("wind_speed", list(names.values()), "what", "share")
-    domain, key = list(names.values()), alt.Legend(title=None, symbolType="stroke", symbolSize=400)
-    base = source("shares").encode(
-        speed_axis(), alt.Y("share:Q", title="Houses (%)", scale=UNIT_RANGE, axis=alt.Axis(format="%"))
-    )
-    lines = base.mark_line().encode(
-        color=alt.Color("what:N", scale=alt.Scale(domain=domain, range=[BLUE, VERMILLION, GREEN]), legend=key),
-        strokeDash=alt.StrokeDash("what:N", scale=alt.Scale(domain=domain, range=[[1, 0], [6, 4], [2, 2]]), legend=key),
-    )
+    y = alt.Y("share:Q", title="Houses (%)", scale=UNIT_RANGE, axis=alt.Axis(format="%"))
+    base = source("shares").encode(speed_axis(), y)
+    styles = line_styles("what", list(names.values()), [BLUE, VERMILLION, GREEN], [[1, 0], [6, 4], [2, 2]])
+    lines = base.mark_line().encode(*styles)
     chart = (lines + hover(base, what=("State", None), share=("Houses", ".1%"))).properties(**HALF)
-    return Figure("Houses breached or collapsed", chart, {"shares": shares}, "Breached by pressure or by debris.")
+    return Figure(
+        "Houses breached or collapsed", chart, {"shares": shares}, "Pressure and debris can both breach an opening."
+    )
 
 
 def cpi(curves: Curves) -> Figure:

@@ -60,4 +60,5 @@ def debris_flights(flights: Flights) -> Figure:
         wide=True,
         picks={"speed": middle},
         picked=f"Gust speed {flights.speeds[middle]:g} m/s",
+        to_scale=True,
     )

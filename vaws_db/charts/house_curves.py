@@ -1,5 +1,7 @@
 """The curves among a house's inputs."""
 
+from itertools import pairwise
+
 import altair as alt
 import numpy as np
 import pandas as pd
@@ -13,9 +15,10 @@ _PERCENT = alt.Scale(domain=[0, 100])
 
 
 def gust_profiles(scenario: Scenario) -> Figure:
-    file, height = scenario.settings["main.wind_profiles"], scenario.house.height
-    rows = [row[1:4] for row in scenario["gust_envelope_profiles"] if row.file_name == file]
-    profiles = pd.DataFrame(rows, columns=["profile_index", "height", "multiplier"])
+    file = scenario.settings["main.wind_profiles"]
+    height = scenario.house.height
+    rows = [row for row in scenario["gust_envelope_profiles"] if row.file_name == file]
+    profiles = pd.DataFrame(rows)[["profile_index", "height", "multiplier"]]
     lines = (
         source("profiles")
         .mark_line(color=BLUE, opacity=0.6, strokeWidth=1.3, point=alt.OverlayMarkDef(size=14, color=BLUE))
@@ -40,18 +43,18 @@ def water_curves(scenario: Scenario) -> Figure:
     settings = scenario.settings
     if not settings["options.water_ingress"]:
         raise NothingToDraw("Water ingress is switched off.")
-    limits = [f"{threshold:g}" for threshold in settings["water_ingress.thresholds"]]
-    names = [f"up to {limits[0]}", *map(" to ".join, zip(limits, limits[1:], strict=False)), f"over {limits[-1]}"]
-    ends = zip(
-        names, settings["water_ingress.speed_at_zero_wi"], settings["water_ingress.speed_at_full_wi"], strict=True
-    )
-    speeds = np.linspace(0, max(settings["main.wind_speed_max"], *settings["water_ingress.speed_at_full_wi"]), 101)
-    curves = pd.concat(
-        pd.DataFrame(
-            {"damage": name, "wind_speed": speeds, "ingress": 100 * ndtr((speeds - (z + f) / 2) * 6 / (f - z))}
-        )
-        for name, z, f in ends
-    )
+    thresholds = settings["water_ingress.thresholds"]
+    between = [f"{low:g} to {high:g}" for low, high in pairwise(thresholds)]
+    names = [f"up to {thresholds[0]:g}", *between, f"over {thresholds[-1]:g}"]
+    dry_speeds = settings["water_ingress.speed_at_zero_wi"]
+    full_speeds = settings["water_ingress.speed_at_full_wi"]
+    speeds = np.linspace(0, max(settings["main.wind_speed_max"], *full_speeds), 101)
+    parts = []
+    for name, dry, full in zip(names, dry_speeds, full_speeds, strict=True):
+        # The curve is a normal distribution whose two speeds are three standard deviations from its mean.
+        ingress = ndtr((speeds - (dry + full) / 2) / ((full - dry) / 6))
+        parts.append(pd.DataFrame({"damage": name, "wind_speed": speeds, "ingress": 100 * ingress}))
+    curves = pd.concat(parts)
     base = source("curves").encode(
         speed_axis(),
         alt.Y("ingress:Q", title="Water ingress (%)", scale=_PERCENT),
@@ -65,7 +68,8 @@ def wall_collapse(scenario: Scenario) -> Figure:
     settings = scenario.settings
     if not settings["options.wall_collapse"]:
         raise NothingToDraw("Wall collapse is switched off.")
-    roof, wall = settings["wall_collapse.roof_damage"], settings["wall_collapse.wall_damage"]
+    roof = settings["wall_collapse.roof_damage"]
+    wall = settings["wall_collapse.wall_damage"]
     shares = sorted({0.0, *roof, 100.0})
     chart = (
         source("curve")

@@ -9,7 +9,7 @@ import pandas as pd
 from vaws_db.charts.choices import known
 from vaws_db.charts.figure import Figure, NothingToDraw
 from vaws_db.charts.page import Table
-from vaws_db.charts.plan import SHAPE_COLUMNS, Plan, connection_labels, groups_of, positions, zone_sheets
+from vaws_db.charts.plan import SHAPE_COLUMNS, Plan, connection_labels, groups_of, north_is_up, positions, zone_sheets
 from vaws_db.charts.theme import ORANGE, PALE, SKY, VERMILLION, source, tips
 from vaws_db.scenario.scenario import Scenario
 
@@ -125,7 +125,7 @@ def _all_shapes(scenario: Scenario) -> tuple[Plan, pd.DataFrame]:
         raise NothingToDraw("The connections have no outlines in connections.csv, so there is no plan.")
     sheets = list(zone_sheets(scenario).values())
     zones = {name: outline for sheet in sheets for name, outline in sheet.items()}
-    plan = Plan(zones, connections)
+    plan = Plan(zones, connections, compass=north_is_up(scenario))
     shapes = pd.concat([plan.shapes(zones).assign(is_zone=True), plan.shapes(connections).assign(is_zone=False)])
     if zones:
         backdrop = shapes.is_zone & shapes.name.isin(list(sheets[0]))

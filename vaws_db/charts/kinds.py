@@ -25,7 +25,8 @@ KINDS = {
         "comparison.curves_together", "compared", "mean, spread and fits of one run, or the means of several"
     ),
     "benefit": Kind("comparison.benefit", "compared", "damage saved against the first run, with its 95 % band"),
-    "cost-loss": Kind("comparison.cost_against_loss", "compared", "retrofit cost against annual loss"),
+    "cost-loss": Kind("money.cost_against_loss", "compared", "retrofit cost against annual loss"),
+    "net-gain": Kind("money.net_gain", "compared", "net present value of each option"),
     "fragility": Kind("curves.fragility", "curves", "houses in each damage state, and the fits"),
     "repair-cost": Kind("curves.repair_cost", "curves", "mean cost by damage scenario"),
     "water-cost": Kind("curves.water_cost", "curves", "cost of water ingress"),
@@ -37,6 +38,7 @@ KINDS = {
     "strength": Kind("connections.strength", "failures", "strength by connection type"),
     "failure-speed": Kind("connections.failure_speed", "failures", "failure speed by connection type"),
     "loads": Kind("connections.load_curve", "loads", "a connection's traced load", ("connection", "model")),
+    "layout": Kind("layout.layout_plan", "scenario", "a described house's roof, walls and openings", ("direction",)),
     "cpe": Kind("zones.cpe_plan", "scenario", "zones' mean Cpe for cladding", ("direction",)),
     "cpe-str": Kind("zones.cpe_str_plan", "scenario", "zones' mean Cpe for the structure", ("direction",)),
     "cpe-eave": Kind("zones.cpe_eave_plan", "scenario", "zones' mean Cpe under the eaves", ("direction",)),

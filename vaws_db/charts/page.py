@@ -19,16 +19,21 @@ import platformdirs
 import vl_convert
 from markupsafe import Markup
 
-from vaws_db.charts.figure import Figure, NothingToDraw
+from vaws_db.charts.figure import Figure, NothingToDraw, converted
 from vaws_db.errors import VawsError
 from vaws_db.files import written_aside
 from vaws_db.version import __version__
 
+DOLLARS = "$,.0f"
+_MOST_COLUMNS_ON_A_PHONE = 4
+
 
 @dataclass(frozen=True)
 class Text:
+    """A paragraph."""
+
     text: str
-    style: str = "plain"  # or lead, note, warning
+    style: str = "plain"  # or lead, note, warning, code, command
 
 
 @dataclass(frozen=True)
@@ -49,22 +54,31 @@ class Table:
     wide: bool = True
     folded: bool = False  # closed until it is clicked, and printed only if open
     marked: Sequence[int] = ()  # the rows to stress, by position
+    asides: Sequence[str] = ()  # for each row, words that stand under its first cell
     picked_by: tuple[str, Sequence[int]] | None = None  # a picker's name, and for each row the option that shows it
 
     @property
+    def stacked(self) -> bool:
+        """Whether a phone shows each row as a card, because the columns would not fit. Long tables scroll instead."""
+        return len(self.frame.columns) > _MOST_COLUMNS_ON_A_PHONE and not (self.folded or self.picked_by)
+
+    @property
     def numeric(self) -> list[bool]:
+        """For each column, whether it lines up on the right."""
         return [name in self.formats or pd.api.types.is_numeric_dtype(self.frame[name]) for name in self.frame.columns]
 
     @property
     def rows(self) -> list[tuple[str, ...]]:
-        columns = (
-            [cell(value, self.formats.get(name)) for value in column.tolist()] for name, column in self.frame.items()
-        )
+        """The cells as they are printed."""
+        columns = []
+        for name, column in self.frame.items():
+            style = self.formats.get(name)
+            columns.append([cell(value, style) for value in column.tolist()])
         return list(zip(*columns, strict=True))
 
     @property
     def rows_by_pick(self) -> dict[str, Any]:
-        """For the page's script. A cell is a position in `texts`, since a house's patches repeat a few texts often."""
+        """The rows of each pick, for blocks.js. A cell is a position in `texts`, since patches repeat a few texts."""
         texts: dict[str, int] = {}
         picks = defaultdict(list)
         for pick, row in zip(self.picked_by[1] if self.picked_by else (), self.rows, strict=True):
@@ -100,6 +114,8 @@ class Tabs:
 
 @dataclass(frozen=True)
 class Section:
+    """Blocks under a main heading, to which the bar at the top of the page links."""
+
     title: str
     blocks: Sequence[Block]
 
@@ -116,7 +132,7 @@ def attempt(build: Callable[..., Block], *arguments: Any) -> Block:
 
 
 def figures_first(blocks: Iterable[Block]) -> list[Block]:
-    """Notes go last, each once, so that they leave no gaps between the figures."""
+    """The blocks with their notes last and each once, so that the notes leave no gaps between the figures."""
     given = list(blocks)
     notes = dict.fromkeys(block for block in given if isinstance(block, Text))
     return [*(block for block in given if not isinstance(block, Text)), *notes]
@@ -135,8 +151,10 @@ def cell(value: Any, style: str | None = None) -> str:
     if style is None:
         style = "d" if pd.api.types.is_integer(value) else ".10g"
     digits = format(abs(value), style.removeprefix("$")).removesuffix(".")
-    sign = "−" if value < 0 and digits.strip("0.,%") else ""
-    return f"{sign}{'$' * style.startswith('$')}{digits}"
+    rounds_to_zero = not digits.strip("0.,%")
+    sign = "−" if value < 0 and not rounds_to_zero else ""
+    unit = "$" if style.startswith("$") else ""
+    return f"{sign}{unit}{digits}"
 
 
 @cache
@@ -181,3 +199,27 @@ def render_page(title: str, subtitle: str, sections: Sequence[Section]) -> bytes
     library = Markup(chart_library())
     page = template.render(title=title, subtitle=subtitle, sections=sections, release=__version__, library=library)
     return page.encode()
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """One printed page of a brief report: blocks, a chart with its caption beside it, and more blocks."""
+
+    above: Sequence[Block]
+    figure: Figure
+    below: Sequence[Block] = ()
+
+
+def _drawing(figure: Figure) -> Markup:
+    """The chart as SVG, narrow enough for a phone. Vega escapes the text in it."""
+    size = {"width": 400, "autosize": {"type": "fit-x", "contains": "padding"}}
+    spec = figure.spec(narrow=True) | size
+    if figure.wide:
+        spec["height"] = 190
+    return Markup(converted(spec, "svg", figure.title).decode())
+
+
+def render_brief(title: str, subtitle: str, sheets: Sequence[Sheet]) -> bytes:
+    """A file that prints each sheet on one A4 page. It has no script, so a mail program can show and print it too."""
+    template = _templates().get_template("brief.html")
+    return template.render(title=title, subtitle=subtitle, sheets=sheets, drawing=_drawing).encode()

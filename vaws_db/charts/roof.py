@@ -9,11 +9,13 @@ import pandas as pd
 from vaws_db.charts.choices import known
 from vaws_db.charts.contents import Failures, Subject
 from vaws_db.charts.figure import Figure, NothingToDraw
-from vaws_db.charts.plan import Plan, groups_of, positions
+from vaws_db.charts.plan import Plan, groups_of, north_is_up, positions
 from vaws_db.charts.theme import INK, source, tips
 from vaws_db.scenario.scenario import Scenario
 
 NEVER = "#d0d4d8"
+_NEVER_FAILED = "Never failed"
+_MOSTLY_HELD = "Held in most houses"
 
 
 def require_detail(failures: Failures) -> None:
@@ -22,6 +24,7 @@ def require_detail(failures: Failures) -> None:
 
 
 def houses_counted(subject: Subject) -> str:
+    """The houses whose connections were stored, in words."""
     if subject.detail < subject.n_models:
         return f"the first {subject.detail:,} of the {subject.n_models:,} houses"
     return "the one house" if subject.n_models == 1 else f"all {subject.n_models:,} houses"
@@ -32,36 +35,44 @@ def model_labels(models: pd.DataFrame) -> list[str]:
 
 
 def heatmap_caption(failures: Failures) -> str:
-    top = f"{failures.subject.vulnerability.wind_speed.max():g} m/s"
-    mean = (
-        f"The mean is of {houses_counted(failures.subject)}, leaving out those in which the connection held to {top}."
-    )
-    if failures.subject.n_models == 1:
+    subject = failures.subject
+    top = f"{subject.vulnerability.wind_speed.max():g} m/s"
+    mean = f"The mean is of {houses_counted(subject)}, leaving out those in which the connection held to {top}."
+    if subject.n_models == 1:
         mean = f"The run has one house, and ends at {top}."
     return f"{mean} When a house collapses, all its remaining connections fail at that speed."
 
 
 def outlined_groups(failures: Failures) -> list[str]:
+    """The groups of which at least one connection can be drawn."""
     require_detail(failures)
     outlines = failures.scenario.outlines("connection_outlines")
     if not outlines:
         raise NothingToDraw("The connections have no outlines in connections.csv, so there is no roof plan.")
-    return [group for group, members in groups_of(failures.scenario).items() if not outlines.keys().isdisjoint(members)]
+    groups = groups_of(failures.scenario)
+    return [group for group, members in groups.items() if any(name in outlines for name in members)]
 
 
 def has_fixed_scale(scenario: Scenario) -> bool:
     return bool(scenario.settings["heatmap.vmin"] < scenario.settings["heatmap.vmax"])
 
 
+def _ends_around(speeds: np.ndarray, subject: Subject) -> list[int]:
+    """The ends of a colour scale that holds `speeds`, a multiple of 4 apart so that its five ticks are whole."""
+    failed = speeds[np.isfinite(speeds)]
+    if not len(failed):
+        failed = subject.vulnerability.wind_speed.to_numpy()
+    low = math.floor(failed.min())
+    tick = max(1, math.ceil((failed.max() - low) / 4))
+    return [low, low + 4 * tick]
+
+
 def _colour_scale(failures: Failures) -> list[alt.Parameter]:
-    """Its ends: those of `[heatmap]` if the parameter `fixed` is set, else around the speeds of all the groups."""
-    settings, shown = failures.scenario.settings, [failures.connections.mean_speed.to_numpy(float, na_value=np.nan)]
-    shown += list(np.array([np.ma.filled(speeds, np.nan) for speeds in failures.connections.speeds], float).T)
-    ends = []
-    for speeds in shown:
-        failed = speeds[np.isfinite(speeds)] if np.isfinite(speeds).any() else failures.subject.vulnerability.wind_speed
-        low = math.floor(failed.min())
-        ends.append([low, low + 4 * max(1, math.ceil((failed.max() - low) / 4))])  # so that five ticks are whole
+    """The parameters `low`, `high` and `steps`. Unless `fixed` is set, the ends hold the speeds of all the groups."""
+    settings = failures.scenario.settings
+    means = failures.connections.mean_speed.to_numpy(float, na_value=np.nan)
+    by_connection = np.array([np.ma.filled(speeds, np.nan) for speeds in failures.connections.speeds], float)
+    ends = [_ends_around(speeds, failures.subject) for speeds in (means, *by_connection.T)]
     return [
         alt.param("ends", value=ends),
         alt.param("low", expr=f"fixed ? {settings['heatmap.vmin']} : ends[model][0]"),
@@ -70,23 +81,26 @@ def _colour_scale(failures: Failures) -> list[alt.Parameter]:
     ]
 
 
-def _heat_panel(plan: Plan, name: str) -> alt.LayerChart:
-    speeds = source(name).transform_calculate(speed="model ? datum.speeds[model - 1] : datum.mean_speed")
-    past = "!fixed ? '' : datum.value <= low ? '≤ ' : datum.value >= high ? '≥ ' : ''"
-    colour = alt.Color(
+def _speed_colour() -> alt.Color:
+    past_an_end = "!fixed ? '' : datum.value <= low ? '≤ ' : datum.value >= high ? '≥ ' : ''"
+    return alt.Color(
         "shade:Q",
         scale=alt.Scale(domain=[alt.ExprRef("low"), alt.ExprRef("high")], scheme="viridis", nice=False, zero=False),
         legend=alt.Legend(
             title="Failure speed (m/s)",
             values=alt.ExprRef("[low, (3 * low + high) / 4, (low + high) / 2, (low + 3 * high) / 4, high]"),
-            labelExpr=f"({past}) + format(datum.value, '.2~f')",
+            labelExpr=f"({past_an_end}) + format(datum.value, '.2~f')",
             gradientLength=220,
         ),
     )
+
+
+def _heat_panel(plan: Plan, data_name: str, winds: list[str]) -> alt.LayerChart:
+    """The plan of one group. `winds` has the wind's direction for each value of the parameter `model`."""
+    speeds = source(data_name).transform_calculate(speed="model ? datum.speeds[model - 1] : datum.mean_speed")
+    names = tips(name=("Connection", None), type_name=("Type", None))
+    tip = names + tips(said=("Failure speed", None), share_failed=("Houses in which it failed", ".1%"))
     step = "clamp(floor((datum.speed - low) / (high - low) * steps + 1e-9), 0, steps - 1)"
-    tip = tips(name=("Connection", None), type_name=("Type", None), said=("Failure speed", None))
-    tip += tips(share_failed=("Houses in which it failed", ".1%"))
-    keys, key = ["Never failed", "Held in most houses"], alt.Legend(title=None, direction="vertical", symbolSize=70)
     failed = (
         speeds.transform_filter("isValid(datum.speed)")
         .transform_calculate(
@@ -94,7 +108,7 @@ def _heat_panel(plan: Plan, name: str) -> alt.LayerChart:
             said="format(datum.speed, '.1f') + ' m/s'",
         )
         .mark_geoshape(stroke="white", strokeWidth=0.6)
-        .encode(color=colour, tooltip=tip)
+        .encode(color=_speed_colour(), tooltip=tip)
     )
     never = (
         speeds.transform_filter("!isValid(datum.speed)")
@@ -102,18 +116,20 @@ def _heat_panel(plan: Plan, name: str) -> alt.LayerChart:
         .mark_geoshape(fill=NEVER, stroke="white", strokeWidth=0.6)
         .encode(tooltip=tip)
     )
+    keys = [_NEVER_FAILED, _MOSTLY_HELD]  # the dots' legend also explains the grey
+    legend = alt.Legend(title=None, direction="vertical", symbolSize=70)
     dots = (
-        plan.placed(source(name))
+        plan.placed(source(data_name))
         .transform_filter("!model && datum.share_failed > 0 && datum.share_failed < 0.5")
-        .transform_calculate(key=repr(keys[1]))
+        .transform_calculate(key=repr(_MOSTLY_HELD))
         .mark_point(size=22, stroke=INK, strokeWidth=0.7, opacity=1)
         .encode(
-            alt.Shape("key:N", scale=alt.Scale(domain=keys, range=["square", "circle"]), legend=key),
-            alt.Fill("key:N", scale=alt.Scale(domain=keys, range=[NEVER, "white"]), legend=key),
-            tooltip=tip[:2],
+            alt.Shape("key:N", scale=alt.Scale(domain=keys, range=["square", "circle"]), legend=legend),
+            alt.Fill("key:N", scale=alt.Scale(domain=keys, range=[NEVER, "white"]), legend=legend),
+            tooltip=names,
         )
     )
-    return plan.layered(never, failed, dots)
+    return plan.layered(never, failed, dots, *plan.wind_arrow("model", winds))
 
 
 def heatmap(
@@ -131,7 +147,8 @@ def heatmap(
         known("group", group, members)
         groups = [known("group with outlines", group, groups)]
     outlines = scenario.outlines("connection_outlines")
-    plan = Plan(outlines)
+    plan = Plan(outlines, compass=north_is_up(scenario))
+    winds = [scenario.settings["main.wind_direction"], *failures.models.wind_direction]
     type_of = {row.conn_name: row.type_name for row in scenario["connections"]}
     results = failures.connections.rename(columns={"conn_name": "name"})
     results = results.assign(type_name=results.name.map(type_of))
@@ -143,7 +160,7 @@ def heatmap(
         drawn = {member: outlines[member] for member in members[name] if member in outlines}
         missing += len(members[name]) - len(drawn)
         data[f"group{number}"] = plan.shapes(drawn).drop(columns="roomy").merge(results, on="name")
-        panels.append(_heat_panel(plan, f"group{number}"))
+        panels.append(_heat_panel(plan, f"group{number}", winds))
 
     chart: alt.LayerChart | alt.ConcatChart
     if len(groups) == 1:

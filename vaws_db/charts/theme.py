@@ -2,6 +2,8 @@
 
 A user's name may be a value in the data, an entry in a scale's domain, or a chart's title. It must never be a field's
 name, a `sort` list, or the title of an axis, legend or tooltip: Vega-Lite builds expressions from those.
+
+Every figure has the parameter `narrow`, which is true when it has been fitted to a phone or to the brief report.
 """
 
 from collections.abc import Sequence
@@ -41,12 +43,18 @@ CONFIG: dict[str, Any] = {
         **_TEXT,
         "labelColor": INK,
         "orient": "bottom",
-        "labelLimit": 400,
+        "labelLimit": {"expr": "narrow ? 305 : 400"},
         "titleLimit": 400,
+        "columns": {"expr": "narrow ? 1 : 0"},
         "offset": 12,
         "clipHeight": 14,
-        "columnPadding": 14,
-        "layout": {"bottom": {"margin": 22}},
+        "columnPadding": 22,
+        "layout": {
+            "bottom": {
+                "margin": {"signal": "narrow ? 8 : 22"},
+                "direction": {"signal": "narrow ? 'vertical' : 'horizontal'"},
+            }
+        },
     },
     "title": {"anchor": "start", "color": INK, "fontSize": 13, "subtitleColor": GREY, "subtitleFontSize": 11},
     "line": {"strokeWidth": 2},
@@ -69,15 +77,30 @@ def speed_scale(speeds: pd.Series) -> alt.Scale:
     return alt.Scale(domain=[float(speeds.min()), float(speeds.max())], nice=False, zero=False)
 
 
+def _legend_columns(names: Sequence[str], columns: int) -> alt.ExprRef:
+    """A legend has `columns` columns, where 0 means one row. A narrow chart has room for two of short names."""
+    narrow_columns = 2 if max(map(len, names), default=0) <= 20 else 1
+    return alt.ExprRef(f"narrow ? {narrow_columns} : {columns}")
+
+
 def series(field: str, names: Sequence[str], columns: int = 3, **legend: Any) -> alt.Color:
     """A colour for each name, and a legend in their order."""
-    colours: dict[str, Any] = {"range": list(PALETTE[: len(names)])}
+    key = alt.Legend(**{"title": None, "columns": _legend_columns(names, columns), "symbolOpacity": 1, **legend})
     if len(names) > len(PALETTE):
-        colours = {"scheme": "viridis"}
-    return alt.Color(
-        f"{field}:{'N' if 'range' in colours else 'O'}",
-        scale=alt.Scale(domain=list(names), **colours),
-        legend=alt.Legend(**{"title": None, "columns": columns, "symbolOpacity": 1, **legend}),
+        return alt.Color(f"{field}:O", scale=alt.Scale(domain=list(names), scheme="viridis"), legend=key)
+    return alt.Color(f"{field}:N", scale=alt.Scale(domain=list(names), range=list(PALETTE[: len(names)])), legend=key)
+
+
+def line_styles(
+    field: str, names: Sequence[str], colours: Sequence[str], dashes: Sequence[Sequence[int]], columns: int = 0
+) -> tuple[alt.Color, alt.StrokeDash]:
+    """A colour and a dash for each name, in one legend. The dashes tell the lines apart in a grey print."""
+    legend = alt.Legend(
+        title=None, columns=_legend_columns(names, columns), symbolType="stroke", symbolSize=500, symbolOpacity=1
+    )
+    return (
+        alt.Color(f"{field}:N", scale=alt.Scale(domain=list(names), range=list(colours)), legend=legend),
+        alt.StrokeDash(f"{field}:N", scale=alt.Scale(domain=list(names), range=list(dashes)), legend=legend),
     )
 
 

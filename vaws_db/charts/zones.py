@@ -8,7 +8,7 @@ import pandas as pd
 from vaws_db.charts.choices import wind_direction
 from vaws_db.charts.figure import Figure, NothingToDraw
 from vaws_db.charts.page import Table
-from vaws_db.charts.plan import Plan, zone_sheets
+from vaws_db.charts.plan import Plan, north_is_up, zone_sheets
 from vaws_db.charts.theme import BLUE, INK, RULE, source, tips
 from vaws_db.scenario.scenario import Scenario
 from vaws_db.scenario.tables import DIRECTIONS
@@ -108,7 +108,8 @@ def _panel(plan: Plan, data_name: str, value: ZoneValue, end: float) -> alt.Laye
         .mark_text(fontSize=9, color=alt.ExprRef(f"abs(datum.value) > {0.7 * end} ? 'white' : '{INK}'"))
         .encode(text=alt.Text("value:Q", format=".2~f"), tooltip=tip)
     )
-    return plan.layered(cells, numbers)
+    wind = [] if value is CPI_ALPHA else plan.wind_arrow("direction", DIRECTIONS)
+    return plan.layered(cells, numbers, *wind)
 
 
 def _zone_plan(scenario: Scenario, value: ZoneValue, direction: str | None) -> Figure:
@@ -117,7 +118,7 @@ def _zone_plan(scenario: Scenario, value: ZoneValue, direction: str | None) -> F
     sheets = zone_sheets(scenario)
     if not sheets:
         raise NothingToDraw("The zones have no outlines in zones.csv, so they cannot be drawn on a plan.")
-    plan = Plan(*sheets.values())
+    plan = Plan(*sheets.values(), compass=north_is_up(scenario))
     values = _by_direction(scenario, value)
     end = _end_of_scale(scenario, value)
     data = {}

@@ -1,4 +1,4 @@
-"""The runs of a report, set beside their base by `compare` or `sweep`'s own code."""
+"""The runs of a report beside their base. The figures come from the code of `compare` and `sweep`, so they agree."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,55 +7,77 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from vaws_db.charts.contents import Compared, Subject
+from vaws_db.report.changes import changes_in_words
 from vaws_db.report.reading import read_subjects
 from vaws_db.store.runs import RunRef
 from vaws_db.store.studies import find_study
 from vaws_db.studies.compare import Comparison, compare_runs
-from vaws_db.studies.economics import Economics
+from vaws_db.studies.economics import Pricing
 from vaws_db.studies.ranking import rank_study, ranked
+
+DOING_NOTHING = "doing nothing"
 
 
 def _compared(
-    subjects: list[Subject], comparison: Comparison, ranking: pd.DataFrame | None, budget: float | None
+    sql: DuckDBPyConnection,
+    subjects: list[Subject],
+    comparison: Comparison,
+    ranking: pd.DataFrame | None,
+    budget: float | None,
 ) -> Compared:
+    base, *others = subjects
+    subjects = [base, *(replace(other, changes=changes_in_words(sql, base.run_id, other.run_id)) for other in others)]
     labels = {subject.run_id: subject.label for subject in subjects}
-    table, by_speed = (
-        frame.assign(label=frame.run_id.map(labels)) for frame in (comparison.table, comparison.by_speed)
-    )
-    compared = Compared(subjects, table, by_speed, None, comparison.notes, comparison.warnings)
-    if ranking is None or comparison.economics is None:
+    table = comparison.table.assign(label=comparison.table.run_id.map(labels))
+    by_speed = comparison.by_speed.assign(label=comparison.by_speed.run_id.map(labels))
+    compared = Compared(subjects, table, by_speed, comparison.notes, comparison.warnings)
+    economics = comparison.economics
+    if ranking is None or economics is None:
         return compared
     table = table.merge(ranking[["run_id", "efficient", "best"]], on="run_id", how="left")
-    best = int(table.pop("best").idxmax())
-    return replace(compared, table=table, hazard=str(comparison.economics.hazard), best=best, budget=budget)
+    return replace(
+        compared,
+        table=table.drop(columns="best"),
+        hazard=economics.hazard,
+        discount=economics.discount,
+        life=economics.life,
+        best=int(table.best.idxmax()),
+        budget=budget,
+    )
 
 
 def compared_runs(
-    sql: DuckDBPyConnection,
-    refs: Sequence[RunRef],
-    economics: Economics | None,
-    budget: float | None,
-    warnings: list[str],
+    sql: DuckDBPyConnection, refs: Sequence[RunRef], pricing: Pricing | None, budget: float | None, warnings: list[str]
 ) -> Compared:
+    """The first of `refs` is the base. `warnings` are those that reading the hazard gave."""
     subjects = read_subjects(sql, refs)
-    comparison = compare_runs(sql, [subject.run_id for subject in subjects], economics, warnings)
-    if len(subjects) == 1 and economics is None:  # what `compare` warns of is in nothing that is then shown
-        comparison = replace(comparison, warnings=tuple(warnings))
-    return _compared(subjects, comparison, ranked(comparison.table, budget) if economics else None, budget)
+    comparison = compare_runs(sql, [subject.run_id for subject in subjects], pricing, warnings)
+    if len(subjects) == 1 and pricing is None:  # the page then shows none of the figures that `compare` warns about
+        comparison = replace(comparison, warnings=tuple(subjects[0].warnings))
+    ranking = ranked(comparison.table, budget) if pricing else None
+    return _compared(sql, subjects, comparison, ranking, budget)
+
+
+def _as_option(subject: Subject, measures: str) -> Subject:
+    """The subject under the names of its measures, which a study joins with +."""
+    names = tuple(measures.split("+"))
+    label = " + ".join(names)
+    return replace(subject, label=subject.label if label == DOING_NOTHING else label, measures=names)
 
 
 def compared_study(sql: DuckDBPyConnection, name: str, budget: float | None) -> list[Compared]:
-    """One for each set of varied settings. Options are called by their measures."""
+    """A case for each set of varied settings. `budget` replaces the study's own."""
     record = find_study(sql, name)
     study = rank_study(sql, record if budget is None else replace(record, budget=budget))
-    measures = {option.run_id: option.measures.replace("+", " + ") for option in record.options}
+    measures = {option.run_id: option.measures for option in record.options}
+    of_cases = {warning for comparison in study.comparisons.values() for warning in comparison.warnings}
+    of_whole_study = [warning for warning in study.warnings if warning not in of_cases]
     cases = []
     for varied, comparison in study.comparisons.items():
         base, *others = read_subjects(sql, list(comparison.table.run_id))
-        subjects = [replace(base, label=study.base.rpartition("@")[0])]
-        for subject in others:
-            label = measures[subject.run_id]
-            subjects.append(replace(subject, label=subject.label if label == subjects[0].label else label))
-        compared = _compared(subjects, comparison, study.ranking[study.ranking.varied == varied], study.budget)
-        cases.append(replace(compared, study=study.name, varied=varied, verdict=study.verdicts[varied]))
+        options = [_as_option(subject, measures[subject.run_id]) for subject in others]
+        ranking = study.ranking[study.ranking.varied == varied]
+        case = _compared(sql, [replace(base, label=DOING_NOTHING), *options], comparison, ranking, study.budget)
+        warnings = (*of_whole_study, *case.warnings)
+        cases.append(replace(case, study=study.name, varied=varied, verdict=study.verdicts[varied], warnings=warnings))
     return cases

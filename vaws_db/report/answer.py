@@ -4,111 +4,149 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from vaws_db.analysis.curves import speed_reaching
-from vaws_db.charts import comparison, curves
-from vaws_db.charts.comparison import DOLLARS, yearly_dollars
-from vaws_db.charts.contents import Compared, Curves
-from vaws_db.charts.page import Block, Facts, Part, Section, Tabs, Text, attempt, cell
-
-_LISTED_WARNINGS = 4
+from vaws_db.analysis.curves import levels_off_near, speed_reaching
+from vaws_db.charts import comparison, curves, fits, money
+from vaws_db.charts.contents import Compared, Curves, Subject
+from vaws_db.charts.page import DOLLARS, Block, Facts, Part, Section, Tabs, Text, attempt, cell
+from vaws_db.report.cautions import LISTED_RUNS, LISTED_WARNINGS, counted, merged_warnings
 
 
-def _speed_at(points: pd.DataFrame, level: float) -> str:
-    speeds, damage = points.wind_speed.to_numpy(), points.mean_di.to_numpy()
-    speed = speed_reaching(speeds, damage, level)
-    return "not reached" if speed is None else f"{'≤ ' * bool(damage[0] > level)}{speed:.1f} m/s"
+def _speed_at(subject: Subject, level: float) -> str:
+    """The speed at which the mean damage index reaches `level`, with its unit."""
+    damage = subject.vulnerability.mean_di.to_numpy()
+    speed = speed_reaching(subject.vulnerability.wind_speed.to_numpy(), damage, level)
+    if speed is None:
+        return "not reached"
+    return f"≤ {speed:.1f} m/s" if damage[0] > level else f"{speed:.1f} m/s"
 
 
-def _one_run(compared: Compared, results: Curves) -> list[Block]:
-    points = results.subject.vulnerability
-    top, worst = points.wind_speed.max(), points.mean_di.max()
+def damage_in_words(subject: Subject) -> str:
+    """One sentence on how strong the house of a run is."""
+    top = subject.vulnerability.wind_speed.max()
+    worst = subject.vulnerability.mean_di.max()
     if worst == 0:
-        lead = f"No house is damaged by gusts of up to {top:g} m/s."
-    elif worst < 0.5:
+        return f"No house is damaged by gusts of up to {top:g} m/s."
+    if worst < 0.5:
         share = "under 0.1" if worst < 0.001 else f"at most {100 * worst:.1f}"
-        lead = (
+        return (
             f"In gusts of up to {top:g} m/s, the mean cost of repair is {share} % of the cost of replacing the house."
         )
+    return f"In a gust of {_speed_at(subject, 0.5)}, repairs cost on average half as much as replacing the house."
+
+
+def run_facts(compared: Compared, results: Curves) -> Facts:
+    """The headline figures of one run."""
+    subject = results.subject
+    damage = subject.vulnerability.mean_di.to_numpy()
+    facts = {"10 % mean damage": _speed_at(subject, 0.1), "50 % mean damage": _speed_at(subject, 0.5)}
+    if levels_off_near(damage, 0.9):  # the speed at which such a curve touches 0.9 is a matter of chance
+        facts["Mean damage levels off at"] = f"{100 * damage[-1]:.0f} %"
     else:
-        lead = f"In a gust of {_speed_at(points, 0.5)}, repairs cost on average half as much as replacing the house."
-    facts = {f"{100 * level:.0f} % mean damage": _speed_at(points, level) for level in (0.1, 0.5, 0.9)}
+        facts["90 % mean damage"] = _speed_at(subject, 0.9)
     facts["Replacement cost"] = cell(results.scenario.house.replace_cost, DOLLARS)
     if compared.hazard:
-        facts["Average annual loss"] = cell(compared.table.aal[0], yearly_dollars(compared))
-    return [Text(lead, "lead"), Facts(facts)]
+        facts["Average annual loss"] = cell(compared.table.aal[0], money.yearly_dollars(compared))
+    return Facts(facts)
 
 
-def _best_option(compared: Compared) -> list[Block]:
-    base, money = compared.table.iloc[0], yearly_dollars(compared)
-    within = "" if compared.budget is None else f" within the budget of {cell(compared.budget, DOLLARS)}"
-    if not compared.best:
-        lead = (
-            f"No option{within} saves more than it costs. {base.label} loses {cell(base.aal, money)} a year on average."
-        )
-        return [Text(lead, "lead")]
-    best = compared.table.iloc[compared.best]
-    price = f"For {cell(best.cost, DOLLARS)}" if best.cost > 0 else "With no added cost recorded,"
-    lead = (
-        f"{best.label} has the highest net present value{within}. {price} it takes the average annual loss of "
-        f"{base.label} from {cell(base.aal, money)} to {cell(best.aal, money)}."
-    )
-    if not best.npv_low > 0:
-        lead += " These runs are too small to show that it pays."
-    facts = {
-        "Cost": cell(best.cost, DOLLARS),
-        "Saved a year": cell(best.aal_saved, money),
-        "Net present value": cell(best.npv, DOLLARS),
-        "Benefit / cost": cell(best.bcr, ".2f"),
-    }
-    return [Text(compared.verdict or lead, "lead"), Facts(facts)]
+def half_damage_in_words(compared: Compared) -> str:
+    """Sentences that set the base beside the run that reaches half damage last."""
 
-
-def _half_damage(compared: Compared) -> Text:
     def reached(position: int) -> str:
         subject = compared.subjects[position]
         if pd.isna(compared.table.v50[position]):
             return f"{subject.label} stays under half damage up to {subject.vulnerability.wind_speed.max():g} m/s"
-        return f"{subject.label} reaches half damage in a gust of {_speed_at(subject.vulnerability, 0.5)}"
+        return f"{subject.label} reaches half damage in a gust of {_speed_at(subject, 0.5)}"
 
-    last = int(compared.table.v50[1:].fillna(float("inf")).idxmax())
-    others = "Of the others, the strongest by that measure: " if len(compared.subjects) > 2 else ""
-    return Text(f"On average, {reached(0)}. {others}{reached(last)}.", "lead")
+    if len(compared.subjects) == 2:
+        return f"On average, {reached(0)}, and {reached(1)}."
+    return f"On average, {reached(0)}. Of the others, {reached(strongest(compared))}, and none holds out longer."
 
 
-def _sentence(text: str) -> str:
-    return f"{text[:1].upper()}{text[1:].rstrip('.')}."
+def strongest(compared: Compared) -> int:
+    """The position of the run, other than the base, that reaches half damage last."""
+    return int(compared.table.v50[1:].fillna(float("inf")).idxmax())
+
+
+def within_budget(compared: Compared) -> str:
+    return "" if compared.budget is None else f" within the budget of {cell(compared.budget, DOLLARS)}"
+
+
+def _verdict(compared: Compared) -> str:
+    """The best option of a comparison that has a hazard. A study brings its own words."""
+    if compared.verdict:
+        return compared.verdict
+    base = compared.table.iloc[0]
+    yearly = money.yearly_dollars(compared)
+    if not compared.best:
+        return (
+            f"No option{within_budget(compared)} saves more than it costs, so doing nothing is best. "
+            f"{base.label} loses {cell(base.aal, yearly)} a year on average."
+        )
+    best = compared.table.iloc[compared.best]
+    price = f"For {cell(best.cost, DOLLARS)}" if best.cost > 0 else "With no added cost recorded,"
+    doubt = "" if best.npv_low > 0 else f" These runs cannot tell {best.label} from doing nothing: more models may."
+    return (
+        f"{best.label} has the highest net present value{within_budget(compared)}. {price} it takes the average "
+        f"annual loss of {base.label} from {cell(base.aal, yearly)} to {cell(best.aal, yearly)}.{doubt}"
+    )
+
+
+def _best_option(compared: Compared) -> list[Block]:
+    lead = Text(_verdict(compared), "lead")
+    if not compared.best:
+        return [lead]
+    best = compared.table.iloc[compared.best]
+    facts = {
+        "Cost": cell(best.cost, DOLLARS),
+        "Saved a year": cell(best.aal_saved, money.yearly_dollars(compared)),
+        "Net present value": cell(best.npv, DOLLARS),
+        "Benefit / cost": cell(best.bcr, ".2f"),
+    }
+    changes = compared.subjects[compared.best].changes
+    return [lead, *([Text(f"What {best.label} changes: {changes}.")] if changes else []), Facts(facts)]
 
 
 def _cautions(compared: Compared) -> list[Block]:
-    """What may mislead is said beside the answer, and not only at the end."""
-    blocks: list[Block] = [Text(_sentence(warning), "warning") for warning in compared.warnings[:_LISTED_WARNINGS]]
-    more = len({*compared.warnings[_LISTED_WARNINGS:], *(w for s in compared.subjects for w in s.warnings)})
-    if more:
-        count = f"{more} {'more ' * bool(blocks)}warning{'s' * (more > 1)}"
-        blocks.append(Text(f"See Provenance for {count} about the inputs or the runs.", "warning"))
+    """The first warnings, since what may mislead belongs beside the answer and not only at the end."""
+    warnings = merged_warnings([compared])
+    blocks: list[Block] = [Text(warning, "warning") for warning in warnings[:LISTED_WARNINGS]]
+    if more := warnings[LISTED_WARNINGS:]:
+        blocks.append(Text(f"Provenance lists {counted(len(more), 'more warning')}.", "warning"))
     return blocks
 
 
-def _notes(compared: Compared) -> Text:
-    return Text(" ".join(compared.notes), "note")
+def _origins(compared: Compared) -> Text:
+    """Which run each name means."""
+    lines = [subject.origin for subject in compared.subjects[:LISTED_RUNS]]
+    if more := compared.subjects[LISTED_RUNS:]:
+        lines.append(f"Provenance lists {counted(len(more), 'more run')}.")
+    return Text("\n".join(lines), "note")
 
 
 def _several(compared: Compared) -> list[Block]:
-    blocks = _best_option(compared) if compared.hazard else [_half_damage(compared)]
-    blocks += _cautions(compared)
+    blocks = _best_option(compared) if compared.hazard else [Text(half_damage_in_words(compared), "lead")]
+    blocks += [*_cautions(compared), money.comparison_table(compared)]
+    blocks.append(Text(" ".join(compared.notes), "note"))
+    if not compared.study:  # a study's options are named by their measures, and Provenance lists their runs
+        blocks.append(_origins(compared))
     if compared.hazard:
-        blocks.append(comparison.cost_against_loss(compared))
-    blocks += [comparison.comparison_table(compared), _notes(compared)]
+        blocks.append(money.cost_against_loss(compared))
     return [*blocks, comparison.curves_together(compared), attempt(comparison.benefit, compared)]
 
 
+def _one(compared: Compared, results: Curves) -> list[Block]:
+    blocks = [Text(damage_in_words(results.subject), "lead"), run_facts(compared, results), *_cautions(compared)]
+    if compared.hazard:
+        blocks.append(Text(" ".join(compared.notes), "note"))
+    return [*blocks, curves.vulnerability(results), fits.vulnerability_table(results)]
+
+
 def answer(cases: Sequence[Compared], first: Curves) -> Section:
+    """The summary. `first` holds the curves of the first case's base."""
     compared = cases[0]
+    if len(compared.subjects) == 1 and not compared.varied:
+        return Section("Summary", _one(compared, first))
     if compared.varied:
         return Section("Summary", [Tabs([Part(case.varied, _several(case)) for case in cases])])
-    if len(compared.subjects) > 1:
-        return Section("Summary", _several(compared))
-    blocks = [*_one_run(compared, first), *_cautions(compared)]
-    if compared.hazard:
-        blocks.append(_notes(compared))
-    return Section("Summary", [*blocks, curves.vulnerability(first), curves.fit_table(first, of_states=False)])
+    return Section("Summary", _several(compared))

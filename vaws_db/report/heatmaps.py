@@ -9,13 +9,14 @@ from vaws_db.charts import roof
 from vaws_db.charts.figure import picture, unvalidated
 from vaws_db.errors import VawsError
 from vaws_db.files import reason, remove, safe_name
+from vaws_db.report.cautions import picture_notes
 from vaws_db.report.reading import read_failures, read_subjects, scenario_of
 from vaws_db.runs.result import RunResult
 from vaws_db.store.database_file import DatabaseFile
 
 
 def _new_folder(parent: Path, name: str) -> Path:
-    """Never one that exists: another database beside this one numbers its runs from 1 too."""
+    """Make a folder that did not exist, since another database beside this one numbers its runs from 1 too."""
     parent.mkdir(exist_ok=True)
     for copy in count(1):
         folder = parent / (name if copy == 1 else f"{name}-{copy}")
@@ -28,18 +29,17 @@ def _new_folder(parent: Path, name: str) -> Path:
 
 
 def save_heatmaps(file: DatabaseFile, run_id: int) -> Path:
-    """Write each group's mean failure speeds beside the database, and give the folder."""
+    """Write each group's mean failure speeds beside the database, and return the folder."""
     with file.reading() as sql:
         (subject,) = read_subjects(sql, [run_id])
         failures = read_failures(sql, subject, scenario_of(sql, subject), range(0))
+    notes = picture_notes([subject.origin], subject.warnings)
+    pictures = {}
     with unvalidated():
-        pictures = {
+        for number, group in enumerate(roof.outlined_groups(failures), start=1):
             # The number keeps the groups in order, and apart where file names ignore case.
-            f"{number}-{safe_name(group)}.png": picture(
-                roof.heatmap(failures, group, fixed_scale=True), "png", [subject.origin]
-            )
-            for number, group in enumerate(roof.outlined_groups(failures), start=1)
-        }
+            name = f"{number}-{safe_name(group)}.png"
+            pictures[name] = picture(roof.heatmap(failures, group, fixed_scale=True), "png", notes)
     parent = file.path.parent / "heatmaps"
     try:
         with ExitStack() as unless_done:

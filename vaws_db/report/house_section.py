@@ -1,14 +1,12 @@
 """The part of a report that shows the inputs."""
 
-from collections import defaultdict
-
 import pandas as pd
 
-from vaws_db.charts import debris, house_curves, influences, zones
+from vaws_db.charts import debris, house_curves, influences, layout, zones
 from vaws_db.charts.choices import wind_direction
 from vaws_db.charts.figure import Figure
-from vaws_db.charts.page import Block, Facts, Part, Picker, Section, Table, Text, attempt, cell, figures_first
-from vaws_db.charts.plan import connection_labels
+from vaws_db.charts.page import DOLLARS, Block, Facts, Part, Picker, Section, Table, Text, attempt, cell, figures_first
+from vaws_db.charts.plan import connection_labels, north_is_up
 from vaws_db.inputs.columns import columns_of
 from vaws_db.report.reading import flight_speeds, sample_debris
 from vaws_db.scenario.scenario import Scenario
@@ -23,7 +21,13 @@ def house_facts(scenario: Scenario) -> Facts:
     house = scenario.house
     counts = {name.capitalize(): f"{len(scenario[name]):,}" for name in ("connections", "zones", "coverages")}
     size = {"Length × width": f"{house.length:g} × {house.width:g} m"}
-    return Facts({"Replacement cost": cell(house.replace_cost, "$,.0f")} | size | counts)
+    return Facts({"Replacement cost": cell(house.replace_cost, DOLLARS)} | size | counts)
+
+
+def _layout(scenario: Scenario) -> Part:
+    plan = layout.layout_plan(scenario)
+    picker = Picker("direction", "Wind from", DIRECTIONS, plan.picks["direction"])
+    return Part("Roof, walls and openings", [plan, layout.wall_table(scenario)], [picker])
 
 
 def zones_part(scenario: Scenario) -> Part:
@@ -55,21 +59,32 @@ def _debris(scenario: Scenario) -> Part:
     return Part("Debris", [figure], [picker])
 
 
+def _by_direction(frame: pd.DataFrame, value: str) -> pd.DataFrame:
+    """A table of name, wind_dir and `value`, with a column for each direction as in its file."""
+    wide = frame.pivot(index="name", columns="wind_dir", values=value)
+    return wide.loc[frame.name.unique(), list(DIRECTIONS)].reset_index()
+
+
+def _sources_in_one_row(frame: pd.DataFrame) -> pd.DataFrame:
+    """A table of influences or patches, with all the sources of a connection in one row as in its file."""
+    keys = [column for column in frame.columns if column not in ("source", "coefficient")]
+    pairs = frame.source + ":\N{NO-BREAK SPACE}" + frame.coefficient.map(cell)
+    return (
+        pairs.groupby([frame[key] for key in keys], sort=False).agg("; ".join).reset_index(name="source: coefficient")
+    )
+
+
 def _input_table(scenario: Scenario, name: str) -> Table:
-    """Laid out as in the file, where that is shorter than the stored long form."""
+    """The table is laid out as in its file, where that is shorter than the long form that is stored."""
     columns = columns_of(TABLES[name])
-    frame = pd.DataFrame([row[:-1] for row in scenario[name]], columns=list(columns))
+    frame = pd.DataFrame(scenario[name])[list(columns)]
     caption = " ".join(f"{key}: {column.description}." for key, column in columns.items())
-    if list(columns)[:2] == ["name", "wind_dir"]:
-        wide = frame.pivot(index="name", columns="wind_dir", values=frame.columns[2])
-        frame = wide.loc[frame.name.unique(), list(DIRECTIONS)].reset_index()
-        caption = f"{columns[list(columns)[2]].description}. The columns are where the wind comes from."
+    if {"name", "wind_dir"} < columns.keys():
+        (value,) = columns.keys() - {"name", "wind_dir"}
+        frame = _by_direction(frame, value)
+        caption = f"{columns[value].description}. The columns are where the wind comes from."
     elif "source" in columns:
-        sources = defaultdict(list)
-        for *key, source, coefficient, _line in scenario[name]:
-            sources[tuple(key)].append(f"{source}:\N{NO-BREAK SPACE}{cell(coefficient)}")
-        rows = [(*key, "; ".join(pairs)) for key, pairs in sources.items()]
-        frame = pd.DataFrame(rows, columns=[*list(columns)[:-2], "source: coefficient"])
+        frame = _sources_in_one_row(frame)
     if len(frame) > MOST_ROWS:
         caption = f"The first {MOST_ROWS:,} of {len(frame):,} rows; `vawsdb checkout` writes them all. {caption}"
     return Table(f"{name} ({len(frame):,})", frame.head(MOST_ROWS), caption=caption, folded=True)
@@ -83,8 +98,18 @@ def _input_tables(scenario: Scenario) -> Part:
 
 
 def house_section(scenario: Scenario, note: str = "") -> Section:
-    inputs = (house_curves.gust_profiles, house_curves.water_curves, house_curves.wall_collapse)
+    """All the inputs of a scenario. `note` stands at the top."""
     blocks: list[Block] = [Text(note, "note")] if note else []
-    blocks += [house_facts(scenario), zones_part(scenario), _influences(scenario), attempt(_patches, scenario)]
-    blocks.append(Part("Wind, water and walls", figures_first(attempt(draw, scenario) for draw in inputs)))
-    return Section("The house", [*blocks, attempt(_debris, scenario), _input_tables(scenario)])
+    blocks.append(house_facts(scenario))
+    if north_is_up(scenario):
+        blocks.append(attempt(_layout, scenario))
+    input_curves = (house_curves.gust_profiles, house_curves.water_curves, house_curves.wall_collapse)
+    blocks += [
+        zones_part(scenario),
+        _influences(scenario),
+        attempt(_patches, scenario),
+        Part("Wind, water and walls", figures_first(attempt(draw, scenario) for draw in input_curves)),
+        attempt(_debris, scenario),
+        _input_tables(scenario),
+    ]
+    return Section("The house", blocks)

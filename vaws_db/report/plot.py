@@ -17,11 +17,13 @@ from vaws_db.errors import VawsError
 from vaws_db.files import written_aside
 from vaws_db.inputs.arguments import PathText, count
 from vaws_db.report import reading
+from vaws_db.report.cautions import picture_notes
 from vaws_db.report.request import Request, refuse
+from vaws_db.report.written import Written
 from vaws_db.scenario.scenario import Scenario
 from vaws_db.store.database_file import DatabaseFile
 from vaws_db.store.runs import RunRef
-from vaws_db.store.versions import SCENARIO, find_version, read_scenario
+from vaws_db.store.versions import SCENARIO, VersionRef, find_version, read_scenario
 from vaws_db.studies.economics import PricingOptions
 from vaws_db.studies.ranking import Study
 
@@ -42,8 +44,9 @@ class Choices:
 
 class _Drawn(NamedTuple):
     figure: Figure
-    origins: list[str]  # the lines that say what it is of
+    origins: list[str]  # the lines that say which runs it is of
     warnings: Sequence[str] = ()
+    heading: str = ""  # the study or the scenario that it is of, if it is not of runs
 
 
 def save_plot(
@@ -52,22 +55,22 @@ def save_plot(
     *runs: RunRef,
     output: PathText,
     study: str | Study | None = None,
-    scenario: str | None = None,
+    scenario: VersionRef | None = None,
     choices: Choices,
     pricing: PricingOptions,
     budget: float | None = None,
-) -> list[str]:
-    """Save a chart as PNG, SVG or PDF, by the ending of `output`, and return the warnings."""
+) -> Written:
+    """Save a chart as PNG, SVG or PDF, by the ending of `output`."""
     kind = KINDS[known("kind of chart", kind_name, KINDS)]
     request = Request(runs, study, scenario, pricing, budget)
     _check_options(kind_name, request, choices)
-    target = file.output(output, hazard=request.pricing.hazard)
+    target = file.output(output, hazard=pricing.hazard_path)
     form = picture_format(target)
     draw = {"runs": _of_runs, "run": _of_run, "house": _of_house}[kind.of]
     with written_aside(target) as aside, unvalidated():
         drawn = draw(file, kind, request, choices)
-        aside.write_bytes(picture(drawn.figure, form, drawn.origins))
-    return list(drawn.warnings)
+        aside.write_bytes(picture(drawn.figure, form, [drawn.heading, *picture_notes(drawn.origins, drawn.warnings)]))
+    return Written(drawn.warnings, drawn.origins)
 
 
 def _check_options(kind_name: str, request: Request, choices: Choices) -> None:
@@ -101,10 +104,11 @@ def _of_runs(file: DatabaseFile, kind: Kind, request: Request, choices: Choices)
             curves = _read(sql, ONE_VULNERABILITY, base, choices)
         return _Drawn(_figure(ONE_VULNERABILITY, curves), [base.origin], warnings)
     origins = [subject.origin for subject in compared.subjects]
+    heading = ""
     if compared.study:
         varied = f" with {compared.varied}" if compared.varied else ""
-        origins = [f"Study {compared.study}{varied}. Base: {base.origin}"]
-    return _Drawn(_figure(kind, compared), origins, warnings)
+        heading = f"Study {compared.study}{varied}"
+    return _Drawn(_figure(kind, compared), origins, warnings, heading)
 
 
 def _of_run(file: DatabaseFile, kind: Kind, request: Request, choices: Choices) -> _Drawn:
@@ -113,23 +117,26 @@ def _of_run(file: DatabaseFile, kind: Kind, request: Request, choices: Choices) 
         contents = _read(sql, kind, subject, choices)
     if choices.fixed_scale and not has_fixed_scale(contents.scenario):
         raise VawsError("--fixed-scale needs heatmap.vmax to be above heatmap.vmin")
-    return _Drawn(_figure(kind, contents, choices), [subject.origin])
+    return _Drawn(_figure(kind, contents, choices), [subject.origin], subject.warnings)
 
 
 def _of_house(file: DatabaseFile, kind: Kind, request: Request, choices: Choices) -> _Drawn:
-    with file.reading(all_cores=True) as sql:
-        if request.scenario is not None:
+    if request.scenario is not None:
+        with file.reading(all_cores=True) as sql:
             version = find_version(sql, SCENARIO, request.scenario)
             scenario = read_scenario(sql, version)
-            origin = version.ref
-        else:
-            (subject,) = reading.read_subjects(sql, request.runs)
-            scenario = reading.scenario_of(sql, subject)
-            origin = subject.origin
-    if kind.takes == "flights":
-        flights = reading.sample_debris(scenario, [_flight_speed(scenario, choices.speed)], choices.direction)
-        return _Drawn(_figure(kind, flights), [origin])
-    return _Drawn(_figure(kind, scenario, choices), [origin])
+        return _Drawn(_house_figure(kind, scenario, choices), origins=[], heading=f"The inputs of {version.ref}")
+    with file.reading(all_cores=True) as sql:
+        (subject,) = reading.read_subjects(sql, request.runs)
+        scenario = reading.scenario_of(sql, subject)
+    return _Drawn(_house_figure(kind, scenario, choices), [subject.origin], subject.warnings)
+
+
+def _house_figure(kind: Kind, scenario: Scenario, choices: Choices) -> Figure:
+    if kind.takes == "flights":  # the choices decide what is sampled, so the chart needs none
+        speed = _flight_speed(scenario, choices.speed)
+        return _figure(kind, reading.sample_debris(scenario, [speed], choices.direction))
+    return _figure(kind, scenario, choices)
 
 
 def _read(sql: DuckDBPyConnection, kind: Kind, subject: Subject, choices: Choices) -> Curves | Failures | Loads:

@@ -1,7 +1,6 @@
 """The part of a report that says exactly what it was made from."""
 
 import json
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
@@ -9,11 +8,13 @@ from datetime import datetime
 import pandas as pd
 
 from vaws_db.charts.contents import Compared
-from vaws_db.charts.page import Block, Part, Section, Table, Text, cell
+from vaws_db.charts.page import DOLLARS, Block, Part, Section, Table, Text, cell
+from vaws_db.report.cautions import merged_warnings
 from vaws_db.report.reading import RunRecord
-from vaws_db.store.catalogue import Version
+from vaws_db.store.catalogue import Run, Version
 
-_UNFOLDED = 4  # runs
+SHORT_HASH = 12  # characters
+_MOST_UNFOLDED = 4  # runs
 
 
 def _when(time: datetime) -> str:
@@ -21,14 +22,19 @@ def _when(time: datetime) -> str:
 
 
 def _edits(version: Version) -> str:
+    """The edits as they were given, one on a line."""
     lines = []
     for edits in json.loads(version.edits or "[]"):
         for kind, given in edits.items():
             if isinstance(given, dict):
                 lines += [f"{kind} {name} = {value}" for name, value in given.items()]
             else:
-                lines += [text.strip() for text in given]
+                lines += [statement.strip() for statement in given]
     return "\n".join(lines) or "none"
+
+
+def _overrides(run: Run) -> str:
+    return "; ".join(f"{name} = {value}" for name, value in run.changed_settings.items()) or "none"
 
 
 def _of_version(version: Version) -> dict[str, str]:
@@ -38,26 +44,45 @@ def _of_version(version: Version) -> dict[str, str]:
     if version.parent_scenario:
         facts["Derived from"] = f"{version.parent_scenario}@{version.parent_version}"
         facts["Edits"] = _edits(version)
-        facts["Retrofit cost"] = cell(version.retrofit_cost, "$,.0f")
+        facts["Retrofit cost"] = cell(version.retrofit_cost, DOLLARS)
     return facts
 
 
-def _of_run(subject: RunRecord) -> dict[str, str]:
-    run = subject.run
+def _of_run(run: Run) -> dict[str, str]:
+    imported = run.source == "imported"
     facts = {
         "Models": f"{run.n_models:,}; connections stored for {run.detail:,}, loads for {run.trace:,}",
         "Seed": str(run.seed),
-        "Overrides": "; ".join(f"{name} = {value}" for name, value in run.changed_settings.items()) or "none",
+        "Overrides": _overrides(run),
         "Engine": run.engine_version,
-        "Imported" if run.source == "imported" else "Run": _when(run.created_at),
+        "Imported" if imported else "Run": _when(run.created_at),
     }
     if run.source_file:
-        facts["Results imported from" if run.source == "imported" else "Houses taken from"] = run.source_file
-    return _of_version(subject.version) | facts
+        facts["Results imported from" if imported else "Houses taken from"] = run.source_file
+    return facts
 
 
-def _table(title: str, facts: dict[str, str], folded: bool = False) -> Table:
-    return Table(title, pd.DataFrame(list(facts.items()), columns=["Item", "Value"]), folded=folded)
+def _table(title: str, facts: dict[str, str]) -> Table:
+    return Table(title, pd.DataFrame(list(facts.items()), columns=["Item", "Value"]))
+
+
+def _in_full(record: RunRecord) -> Table:
+    return _table(f"Run {record.run.run_id}: {record.version.ref}", _of_version(record.version) | _of_run(record.run))
+
+
+def _in_short(records: Sequence[RunRecord]) -> Table:
+    rows = [
+        {
+            "Run": run.run_id,
+            "Scenario": version.ref,
+            "Content hash": version.content_hash[:SHORT_HASH],
+            "Models": run.n_models,
+            "Seed": run.seed,
+            "Overrides": _overrides(run),
+        }
+        for run, version in records
+    ]
+    return Table("", pd.DataFrame(rows), {"Models": ",d"})
 
 
 def _warnings(warnings: Sequence[str]) -> Part:
@@ -69,34 +94,14 @@ def version_provenance(version: Version, warnings: Sequence[str]) -> Section:
     return Section("Provenance", [_table("", _of_version(version)), _warnings(warnings)])
 
 
-def provenance(cases: Sequence[Compared], subjects: Sequence[RunRecord]) -> Section:
-    blocks: list[Block] = []
-    many = len(subjects) > _UNFOLDED
-    if many:  # folded tables are not printed, and a print must still identify every run
-        rows = [
-            (
-                s.run.run_id,
-                s.version.ref,
-                s.version.content_hash[:12],
-                s.run.n_models,
-                s.run.seed,
-                _of_run(s)["Overrides"],
-            )
-            for s in subjects
-        ]
-        frame = pd.DataFrame(rows, columns=["Run", "Scenario", "Content hash", "Models", "Seed", "Overrides"])
-        blocks.append(Table("", frame, {"Models": ",d"}))
-    tables = [_table(f"Run {s.run.run_id}: {s.version.ref}", _of_run(s), many) for s in subjects]
-    if many and (best := cases[0].best):
-        blocks.append(replace(tables.pop(best), folded=False))
-    blocks += [Part("Each run in full", tables)] if many else tables
-    runs_of = defaultdict(list)
-    for subject in subjects:
-        for warning in subject.warnings:
-            runs_of[warning].append(str(subject.run.run_id))
-    warnings = [
-        warning if len(runs) == len(subjects) else f"Run {', '.join(runs)}: {warning}"
-        for warning, runs in runs_of.items()
-    ]
-    of_comparing = dict.fromkeys(warning for case in cases for warning in case.warnings)
-    return Section("Provenance", [*blocks, _warnings([*of_comparing, *warnings])])
+def provenance(cases: Sequence[Compared], records: Sequence[RunRecord]) -> Section:
+    """`records` are those of the runs of all the cases, in order."""
+    tables = [_in_full(record) for record in records]
+    blocks: list[Block] = list(tables)
+    if len(records) > _MOST_UNFOLDED:
+        # Folded tables are not printed, so the short table identifies every run, and the best stays open.
+        blocks = [_in_short(records)]
+        if best := cases[0].best:
+            blocks.append(tables.pop(best))
+        blocks.append(Part("Each run in full", [replace(table, folded=True) for table in tables]))
+    return Section("Provenance", [*blocks, _warnings(merged_warnings(cases))])

@@ -13,13 +13,16 @@ from vaws_db.charts.choices import wind_direction
 from vaws_db.charts.contents import Compared, Curves, Failures, Flights, Loads, Subject
 from vaws_db.charts.figure import NothingToDraw
 from vaws_db.errors import VawsError
-from vaws_db.runs.origin import run_origin
+from vaws_db.runs.origin import run_caveats, run_label, run_origin
 from vaws_db.runs.plan import stored_plan
 from vaws_db.scenario.scenario import Scenario
 from vaws_db.scenario.tables import DEBRIS_TYPES, DIRECTIONS
 from vaws_db.store.catalogue import Run, Version
-from vaws_db.store.runs import RunRef, find_run, run_warnings
+from vaws_db.store.runs import RunRef, find_run
+from vaws_db.store.saved_queries import find_query
 from vaws_db.store.versions import SCENARIO
+
+SIZE_SETTINGS = ("main.no_models", "main.random_seed")  # they change the sample of houses, and not the house
 
 # These limits keep a page small.
 MOST_DETAILED = 6  # runs with curves and plans of their own
@@ -36,6 +39,7 @@ class Details(NamedTuple):
     curves: Curves
     failures: Failures
     loads: Loads
+    first_failures: pd.DataFrame  # the rows of the saved query weakest_link
 
 
 class RunRecord(NamedTuple):
@@ -43,7 +47,6 @@ class RunRecord(NamedTuple):
 
     run: Run
     version: Version
-    warnings: list[str]
 
 
 def read_subjects(sql: DuckDBPyConnection, refs: Sequence[RunRef]) -> list[Subject]:
@@ -54,7 +57,7 @@ def read_subjects(sql: DuckDBPyConnection, refs: Sequence[RunRef]) -> list[Subje
             raise VawsError(f"run {run_id} is given more than once")
     runs_of_name = Counter(version.name for _, version in found)
     runs_of_version = Counter(version.ref for _, version in found)
-    query = "SELECT wind_speed, mean_di, p05, p95 FROM vulnerability WHERE run_id = ? ORDER BY wind_speed"
+    query = "SELECT wind_speed, mean_di, p05, p95, se_di FROM vulnerability WHERE run_id = ? ORDER BY wind_speed"
     subjects = []
     for run, version in found:
         label = version.name if runs_of_name[version.name] == 1 else version.ref
@@ -64,11 +67,12 @@ def read_subjects(sql: DuckDBPyConnection, refs: Sequence[RunRef]) -> list[Subje
             label=label,
             run_id=run.run_id,
             scenario_name=version.name,
+            tag=run_label(run, version),
             origin=run_origin(run, version),
             n_models=run.n_models,
             detail=run.detail,
             trace=run.trace,
-            warnings=run_warnings(sql, run),
+            warnings=run_caveats(sql, run, version),
             vulnerability=sql.execute(query, [run.run_id]).df(),
         )
         subjects.append(subject)
@@ -76,8 +80,7 @@ def read_subjects(sql: DuckDBPyConnection, refs: Sequence[RunRef]) -> list[Subje
 
 
 def read_record(sql: DuckDBPyConnection, subject: Subject) -> RunRecord:
-    run, version = find_run(sql, SCENARIO, subject.run_id)
-    return RunRecord(run, version, subject.warnings)
+    return RunRecord(*find_run(sql, SCENARIO, subject.run_id))
 
 
 def scenario_of(sql: DuckDBPyConnection, subject: Subject) -> Scenario:
@@ -154,15 +157,27 @@ def read_loads(
     sql: DuckDBPyConnection, subject: Subject, scenario: Scenario, models: range, connections: Sequence[str]
 ) -> Loads:
     """The traces are in the order of `connections`. Each stops at the failure, since the load is 0 from there on."""
+    # The stepped solver stores the load that broke the connection. The continuous one stores what is left afterwards.
+    margin = 1e-6 if scenario.settings["options.solver"] == "stepped" else -1e-6
     query = f"""
         SELECT model, conn_name, any_value(strength) AS strength, any_value(capacity) AS capacity,
-            list(load ORDER BY wind_speed) AS loads
+            coalesce(list(load ORDER BY wind_speed) FILTER (capacity IS NULL OR wind_speed <= capacity + {margin}), [])
+                AS loads
         FROM connection_loads LEFT JOIN connection_results USING (run_id, model, conn_name)
         JOIN (SELECT unnest($names::VARCHAR[]) AS conn_name, unnest(range(len($names))) AS position) USING (conn_name)
-        WHERE run_id = $run AND {_among(models)} AND (capacity IS NULL OR wind_speed <= capacity + 1e-6)
+        WHERE run_id = $run AND {_among(models)}
         GROUP BY model, conn_name, position ORDER BY model, position"""
     traces = sql.execute(query, {"run": subject.run_id, "names": list(connections)}).df()
     return Loads(subject, scenario, _directions(sql, subject, models), traces)
+
+
+def read_first_failures(sql: DuckDBPyConnection, subject: Subject) -> pd.DataFrame:
+    """The rows of the saved query weakest_link. A run that stored no connections has none."""
+    if not subject.detail:
+        return pd.DataFrame()
+    query = find_query("weakest_link")
+    query.set_parameters(sql, {"run": subject.run_id})
+    return sql.execute(query.text).df()
 
 
 def _weakest(failures: Failures, names: list[str], count: int) -> list[str]:
@@ -184,7 +199,8 @@ def _details(sql: DuckDBPyConnection, subject: Subject, runs: int) -> Details:
     room_for_traces = max(1, MOST_LOADS // runs // size_of_trace)
     names = _weakest(failures, names, room_for_traces)
     traced = range(min(subject.trace, room_for_traces // len(names)))
-    return Details(read_curves(sql, subject, scenario), failures, read_loads(sql, subject, scenario, traced, names))
+    loads = read_loads(sql, subject, scenario, traced, names)
+    return Details(read_curves(sql, subject, scenario), failures, loads, read_first_failures(sql, subject))
 
 
 def read_details(sql: DuckDBPyConnection, compared: Compared) -> list[Details]:

@@ -10,7 +10,8 @@ from vaws_db.inputs.arguments import option_value
 from vaws_db.report.against_base import compared_runs, compared_study
 from vaws_db.store.database_file import DatabaseFile
 from vaws_db.store.runs import RunRef
-from vaws_db.studies.economics import PricingOptions, economics_of
+from vaws_db.store.versions import VersionRef
+from vaws_db.studies.economics import PricingOptions, pricing_of
 from vaws_db.studies.ranking import Study
 from vaws_db.studies.values import BUDGET
 
@@ -29,7 +30,7 @@ class Request:
 
     runs: Sequence[RunRef]
     study: str | Study | None
-    scenario: str | None
+    scenario: VersionRef | None
     pricing: PricingOptions
     budget: float | None
 
@@ -55,6 +56,6 @@ class Request:
         if self.pricing.region is None and self.pricing.hazard is None:
             refuse(self.money_options, "needs --region or --hazard")
         warnings: list[str] = []
-        economics = economics_of(self.pricing, warnings)
+        pricing = pricing_of(self.pricing, warnings)
         with file.reading(all_cores=True) as sql:
-            return [compared_runs(sql, self.runs, economics, budget, warnings)]
+            return [compared_runs(sql, self.runs, pricing, budget, warnings)]

@@ -1,43 +1,49 @@
-"""The reports of wind runs and of scenarios, section by section."""
+"""The full report of wind runs, section by section."""
 
 from collections.abc import Callable, Sequence
 
-from vaws_db.charts import connections, curves, roof
-from vaws_db.charts.contents import Compared
-from vaws_db.charts.figure import unvalidated
-from vaws_db.charts.page import Block, Part, Picker, Section, Tabs, Text, attempt, figures_first, render_page
+import pandas as pd
+
+from vaws_db.charts import connections, curves, fits, roof
+from vaws_db.charts.contents import Compared, Curves, Failures, Loads
+from vaws_db.charts.figure import NothingToDraw
+from vaws_db.charts.page import Block, Part, Picker, Section, Table, Tabs, Text, attempt, figures_first
 from vaws_db.charts.plan import connection_labels
 from vaws_db.report.answer import answer
 from vaws_db.report.house_section import house_section
-from vaws_db.report.provenance import provenance, version_provenance
+from vaws_db.report.provenance import provenance
 from vaws_db.report.reading import Details, RunRecord
-from vaws_db.scenario.scenario import Scenario
-from vaws_db.store.catalogue import Version
+
+_LISTED_TYPES = 6
 
 
-def curve_blocks(details: Details, with_vulnerability: bool) -> list[Block]:
-    results, blocks = details.curves, list[Block]()
+def curve_blocks(results: Curves, with_vulnerability: bool) -> list[Block]:
+    """A run's results against speed. A report of one run has its vulnerability in the summary already."""
+    blocks: list[Block] = []
     if with_vulnerability:
-        blocks += [curves.vulnerability(results), curves.fit_table(results, of_states=False)]
-    blocks += [curves.fragility(results), curves.fit_table(results, of_states=True)]
+        blocks += [curves.vulnerability(results), fits.vulnerability_table(results)]
+    blocks += [curves.fragility(results), fits.fragility_table(results)]
     others = (curves.repair_cost, curves.water_cost, curves.debris_items, curves.debris_impacts)
     return blocks + figures_first(attempt(draw, results) for draw in (*others, curves.breached, curves.cpi))
 
 
-def _plans(details: Details) -> Part:
-    failures = details.failures
-    groups, note = roof.outlined_groups(failures), roof.heatmap_caption(failures)
-    if len(failures.models) < failures.subject.detail:
+def _plans(failures: Failures) -> Part:
+    groups = roof.outlined_groups(failures)
+    note = roof.heatmap_caption(failures)
+    pickers = []
+    if len(failures.models):
+        pickers.append(Picker("model", "Show", ["Mean", *roof.model_labels(failures.models)]))
+    if 0 < len(failures.models) < failures.subject.detail:
         note += f" The first {len(failures.models):,} models can be picked here."
-    pickers = [Picker("model", "Show", ["Mean", *roof.model_labels(failures.models)])]
     if roof.has_fixed_scale(failures.scenario):
-        low, high = (failures.scenario.settings[f"heatmap.{end}"] for end in ("vmin", "vmax"))
-        pickers.append(Picker("fixed", "Colours", ["Span the speeds shown", f"Fixed, {low:g} to {high:g} m/s"]))
+        settings = failures.scenario.settings
+        fixed = f"Fixed, {settings['heatmap.vmin']:g} to {settings['heatmap.vmax']:g} m/s"
+        pickers.append(Picker("fixed", "Colours", ["Span the speeds shown", fixed]))
     return Part("Roof plans", [Text(note, "note"), *(roof.heatmap(failures, group) for group in groups)], pickers)
 
 
-def _loads(details: Details) -> Part:
-    loads, labels = details.loads, connection_labels(details.curves.scenario)
+def _loads(loads: Loads) -> Part:
+    labels = connection_labels(loads.scenario)
     names = connections.traced_connections(loads)
     figure = connections.load_curve(loads)
     blocks: list[Block] = [figure]
@@ -51,47 +57,69 @@ def _loads(details: Details) -> Part:
     return Part("Loads", blocks, pickers)
 
 
-def _types(details: Details) -> Part:
-    return Part(
-        "Connection types", [connections.strength(details.failures), connections.failure_speed(details.failures)]
+def _first_failures(types: pd.DataFrame) -> Table:
+    """`types` are the rows of the saved query weakest_link."""
+    first = types[types.share_first > 0]
+    if first.empty:
+        raise NothingToDraw("No connection fails within the run's speeds.")
+    shown = first.head(_LISTED_TYPES)
+    frame = pd.DataFrame(
+        {"Type": shown.type_name, "Houses": shown.share_first, "Median speed (m/s)": shown.median_speed_when_first}
     )
+    caption = "Each row gives the share of houses in which that type is among the first to fail."
+    if first.share_first.sum() > 1.005:
+        caption += " The shares add up to over 100 %, because several types can fail at the same speed in one house."
+    if len(shown) < len(first):
+        caption += f" The query weakest_link lists all {len(first)} types."
+    return Table("What fails first", frame, {"Houses": ".0%", "Median speed (m/s)": ".1f"}, caption, wide=False)
+
+
+def failure_blocks(failures: Failures, first_failures: pd.DataFrame) -> list[Block]:
+    """The plans of a run's failure speeds, and its charts by connection type."""
+    plans = attempt(_plans, failures)
+    if failures.connections.empty:  # the plans have said so
+        return [plans]
+    types = [connections.strength(failures), connections.failure_speed(failures)]
+    return [plans, Part("Connection types", [*types, attempt(_first_failures, first_failures)])]
 
 
 def roof_blocks(details: Details) -> list[Block]:
-    plans, types = attempt(_plans, details), attempt(_types, details)
-    without_detail = isinstance(types, Text)  # the plans have then said so
-    return [plans, *([] if without_detail else [types]), attempt(_loads, details)]
+    """All of a run's results by connection."""
+    return [*failure_blocks(details.failures, details.first_failures), attempt(_loads, details.loads)]
 
 
-def run_report(cases: Sequence[Compared], detailed: Sequence[Details], records: Sequence[RunRecord]) -> bytes:
-    """A study has a case for each set of varied settings. `detailed` are runs of the first case, its base first."""
-    base, compared, count = detailed[0].curves, cases[0], sum(len(case.subjects) for case in cases)
-    varied = compared.varied and f", with {compared.varied}"
-
-    def by_run(title: str, blocks: Callable[[Details], list[Block]]) -> Section:
-        if count == 1:
-            return Section(title, blocks(detailed[0]))
-        tabs = Tabs([Part(details.curves.subject.label, blocks(details)) for details in detailed])
-        some = Text(f"For {len(detailed)} of the {count} runs{varied}. Any other can have a report of its own.", "note")
-        return Section(title, [tabs] if len(detailed) == count else [some, tabs])
-
-    title, subtitle, note = f"Wind damage: {base.subject.label}", base.subject.origin, ""
-    if count > 1:
-        title = f"Retrofit study: {compared.study}" if compared.study else f"{title} and its alternatives"
-        subtitle = f"{count} runs compared. The {'first ' * (len(cases) > 1)}base is r{subtitle[1:]}"
-        note = f"These are the inputs of {base.subject.label}{varied}. Provenance lists any edits to them."
-    with unvalidated():
-        sections = [
-            answer(cases, base),
-            by_run("Curves", lambda details: curve_blocks(details, with_vulnerability=count > 1)),
-            by_run("The roof", roof_blocks),
-            house_section(base.scenario, note),
-            provenance(cases, records),
-        ]
-        return render_page(title, subtitle, sections)
+def _by_run(
+    title: str, blocks_of: Callable[[Details], list[Block]], detailed: Sequence[Details], cases: Sequence[Compared]
+) -> Section:
+    """A section with a tab for each detailed run. A report of one run needs no tabs."""
+    count = sum(len(case.subjects) for case in cases)
+    if count == 1:
+        return Section(title, blocks_of(detailed[0]))
+    tabs = Tabs([Part(details.curves.subject.label, blocks_of(details)) for details in detailed])
+    if len(detailed) == count:
+        return Section(title, [tabs])
+    varied = f", with {cases[0].varied}" if cases[0].varied else ""
+    note = f"This section shows {len(detailed)} of the {count} runs{varied}. Any other can have a report of its own."
+    return Section(title, [Text(note, "note"), tabs])
 
 
-def scenario_report(version: Version, scenario: Scenario, warnings: Sequence[str]) -> bytes:
-    with unvalidated():
-        sections = [house_section(scenario), version_provenance(version, warnings)]
-        return render_page(f"House: {version.name}", f"The inputs of {version.ref}", sections)
+def run_sections(
+    cases: Sequence[Compared],
+    detailed: Sequence[Details],
+    records: Sequence[RunRecord],
+    after_summary: Sequence[Section] = (),
+) -> list[Section]:
+    """The full report. `detailed` are runs of the first case, with its base first. `records` are of all the runs."""
+    base = detailed[0].curves
+    several = len(records) > 1
+    note = ""
+    if several:
+        note = f"These are the inputs of the base, {base.subject.tag}. Provenance lists the edits of the other runs."
+    return [
+        answer(cases, base),
+        *after_summary,
+        _by_run("Curves", lambda details: curve_blocks(details.curves, with_vulnerability=several), detailed, cases),
+        _by_run("The roof", roof_blocks, detailed, cases),
+        house_section(base.scenario, note),
+        provenance(cases, records),
+    ]

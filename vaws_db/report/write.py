@@ -1,15 +1,24 @@
 """`report`: one HTML file of runs, of a study, or of a scenario's inputs."""
 
+from collections.abc import Sequence
+
+from vaws_db.charts.contents import Compared
+from vaws_db.charts.figure import unvalidated
+from vaws_db.charts.page import render_page
 from vaws_db.errors import VawsError
 from vaws_db.files import written_aside
 from vaws_db.inputs.arguments import PathText
-from vaws_db.report.plot import save_plot as save_plot
+from vaws_db.report.brief import brief_page
+from vaws_db.report.heading import Heading, runs_in_short, usual_title
+from vaws_db.report.house_section import house_section
+from vaws_db.report.provenance import version_provenance
 from vaws_db.report.reading import read_details, read_record
 from vaws_db.report.request import Request, refuse
-from vaws_db.report.sections import run_report, scenario_report
+from vaws_db.report.sections import run_sections
+from vaws_db.report.written import Written
 from vaws_db.store.database_file import DatabaseFile
 from vaws_db.store.runs import RunRef
-from vaws_db.store.versions import SCENARIO, find_version, read_scenario, version_warnings
+from vaws_db.store.versions import SCENARIO, VersionRef, find_version, read_scenario, version_warnings
 from vaws_db.studies.economics import PricingOptions
 from vaws_db.studies.ranking import Study
 
@@ -19,31 +28,46 @@ def write_report(
     *runs: RunRef,
     output: PathText,
     study: str | Study | None = None,
-    scenario: str | None = None,
+    scenario: VersionRef | None = None,
     pricing: PricingOptions,
     budget: float | None = None,
-) -> list[str]:
-    """Write the page and return its warnings. A file that is in the way stays as it is unless all goes well."""
+    brief: bool = False,
+    title: str | None = None,
+    site: str | None = None,
+    author: str | None = None,
+) -> Written:
+    """Write the page. A file that is in the way stays as it is unless all goes well."""
     request = Request(runs, study, scenario, pricing, budget)
-    target = file.output(output, hazard=request.pricing.hazard)
+    heading = Heading(title, site, author)
+    target = file.output(output, hazard=pricing.hazard_path)
     if target.suffix.lower() not in (".html", ".htm"):
         raise VawsError(f"cannot write {output}: a report's name must end in .html")
-    with written_aside(target) as aside:
-        if request.scenario is not None:
-            refuse(request.money_options, "does not apply to --scenario, which reports the inputs only")
-            aside.write_bytes(_page_of_scenario(file, request.scenario))
-            return []
+    with written_aside(target) as aside, unvalidated():
+        if scenario is not None:
+            options = request.money_options | {"brief": brief}
+            refuse(options, "does not apply to --scenario, which reports the inputs only")
+            aside.write_bytes(_scenario_page(file, scenario, heading))
+            return Written()
         cases = request.cases(file)
-        with file.reading(all_cores=True) as sql:
-            details = read_details(sql, cases[0])
-            records = [read_record(sql, subject) for case in cases for subject in case.subjects]
-        aside.write_bytes(run_report(cases, details, records))
-    return list(dict.fromkeys(warning for case in cases for warning in case.warnings))
+        page = brief_page if brief else _full_page
+        aside.write_bytes(page(file, cases, heading))
+    warnings = [warning for case in cases for warning in case.warnings]
+    return Written(warnings, [subject.origin for case in cases for subject in case.subjects])
 
 
-def _page_of_scenario(file: DatabaseFile, ref: str) -> bytes:
+def _full_page(file: DatabaseFile, cases: Sequence[Compared], heading: Heading) -> bytes:
+    with file.reading(all_cores=True) as sql:
+        details = read_details(sql, cases[0])
+        records = [read_record(sql, subject) for case in cases for subject in case.subjects]
+    sections = run_sections(cases, details, records)
+    return render_page(heading.title or usual_title(cases[0]), heading.byline(runs_in_short(cases)), sections)
+
+
+def _scenario_page(file: DatabaseFile, ref: VersionRef, heading: Heading) -> bytes:
     with file.reading(all_cores=True) as sql:
         version = find_version(sql, SCENARIO, ref)
         scenario = read_scenario(sql, version)
         warnings = version_warnings(sql, version)
-    return scenario_report(version, scenario, warnings)
+    sections = [house_section(scenario), version_provenance(version, warnings)]
+    subtitle = heading.byline(f"The inputs of {version.ref}")
+    return render_page(heading.title or f"House: {version.name}", subtitle, sections)

@@ -3,7 +3,11 @@
 const views = new Map();
 
 const PRINTED_ROWS = 12;
+const AXIS_ROOM = 70; // pixels that a chart's left axis takes
+const PLAN_ROOM = 540; // pixels that a plan needs to have its legends side by side
+const LEAST_SCALE = 0.9; // a chart that would shrink more is drawn again, so that its text keeps its size
 
+// Shows the rows of a table that belong to one choice of its picker.
 function fill(table, choice) {
   const block = table.closest(".table");
   const { texts, picks } = JSON.parse(block.querySelector("script").textContent);
@@ -33,13 +37,38 @@ async function pick(select) {
   }
 }
 
+// The width that a figure has, or will have once its tab is shown.
+function roomFor(figure) {
+  let shown = figure;
+  while (shown.parentElement && !shown.clientWidth) shown = shown.parentElement;
+  const style = getComputedStyle(figure);
+  const isHalf = shown !== figure && style.width === "50%";
+  return (isHalf ? shown.clientWidth / 2 : shown.clientWidth) - parseFloat(style.paddingRight);
+}
+
+// Narrows a specification to the room. A plan is laid out in pixels, so only its legends change and it shrinks whole.
+function fit(spec, room) {
+  const params = spec.params.map((param) => (param.name === "narrow" ? { ...param, value: true } : param));
+  const isPlan = typeof spec.width !== "number" || JSON.stringify(spec.layer ?? "").includes('"geoshape"');
+  if (isPlan) return room < PLAN_ROOM ? { ...spec, params } : spec;
+  const isTooWide = room < LEAST_SCALE * (spec.width + AXIS_ROOM);
+  if (!isTooWide && !matchMedia("(max-width: 480px)").matches) return spec;
+  if (spec.usermeta.toScale) {
+    const scale = Math.min(1, (room - AXIS_ROOM) / spec.width);
+    return { ...spec, params, width: spec.width * scale, height: spec.height * scale };
+  }
+  return { ...spec, params, width: room, autosize: { type: "fit-x", contains: "padding" } };
+}
+
 async function draw(figure) {
-  const spec = JSON.parse(figure.querySelector("script").textContent);
+  const room = roomFor(figure);
+  const spec = fit(JSON.parse(figure.querySelector("script").textContent), room);
   const place = figure.querySelector(".chart");
   try {
+    views.get(figure)?.view.finalize();
     const { view } = await vegaEmbed(place, spec, { renderer: "svg", actions: false, defaultStyle: false });
     const picks = spec.params.map((param) => param.name);
-    views.set(figure, { view, picks });
+    views.set(figure, { view, picks, room });
     for (const select of figure.closest(".part")?.querySelectorAll("select") ?? []) {
       // The reader may have picked before this chart was drawn.
       if (picks.includes(select.name) && view.signal(select.name) !== select.selectedIndex) await pick(select);
@@ -49,6 +78,17 @@ async function draw(figure) {
     console.error(error);
   }
 }
+
+// A phone that is turned, or a window that is resized, gets its charts drawn again once it has come to rest.
+let resting;
+addEventListener("resize", () => {
+  clearTimeout(resting);
+  resting = setTimeout(async () => {
+    for (const [figure, { room }] of [...views]) {
+      if (Math.abs(roomFor(figure) - room) > 20) await draw(figure);
+    }
+  }, 300);
+});
 
 async function showBlocks(root) {
   for (const select of root.querySelectorAll(".part-head select")) {
