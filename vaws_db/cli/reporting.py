@@ -9,7 +9,17 @@ import vaws_db
 from vaws_db.charts.kinds import KINDS
 from vaws_db.cli.app import DbOption, Format, FormatOption, app, example, only_one
 from vaws_db.cli.output import print_result, warn
+from vaws_db.cli.pricing import (
+    BudgetOption,
+    DiscountOption,
+    HazardOption,
+    LifeOption,
+    RegionOption,
+    SiteFactorOption,
+    TerrainOption,
+)
 from vaws_db.errors import suggestion
+from vaws_db.report.written import Written
 
 Runs = Annotated[
     list[str] | None,
@@ -17,12 +27,6 @@ Runs = Annotated[
 ]
 Study = Annotated[str | None, typer.Option(metavar="NAME", help="A swept study, in place of runs.")]
 Scenario = Annotated[str | None, typer.Option(metavar="REF", help="A scenario's inputs, in place of runs.")]
-Region = Annotated[str | None, typer.Option(metavar="A|B|C|D", help="The AS/NZS 1170.2 wind region.")]
-Hazard = Annotated[Path | None, typer.Option(metavar="CSV", help="Rows of return_period,wind_speed.")]
-SiteFactor = Annotated[float | None, typer.Option(metavar="F", help="Multiplies the hazard's speeds. Default: 1.")]
-Discount = Annotated[float | None, typer.Option(metavar="R", help="Rate per year. Default: 0.04.")]
-Life = Annotated[float | None, typer.Option(metavar="YEARS", help="How long savings count. Default: 50.")]
-Budget = Annotated[float | None, typer.Option(metavar="DOLLARS", help="The most that the best option may cost.")]
 
 
 def _one_subject(runs: list[str] | None, study: str | None, scenario: str | None) -> None:
@@ -30,9 +34,10 @@ def _one_subject(runs: list[str] | None, study: str | None, scenario: str | None
         raise typer.BadParameter("give runs, or --study, or --scenario: exactly one of these")
 
 
-def _written(output: Path, warnings: list[str], form: Format) -> None:
-    warn(warnings)
-    print_result({"path": str(output), "warnings": warnings}, form, f"Wrote {output}")
+def _print_written(output: Path, written: Written, form: Format) -> None:
+    warn(written)
+    values = {"path": str(output), "warnings": list(written), "runs": written.runs}
+    print_result(values, form, "\n".join([*written.runs, f"Wrote {output}"]))
 
 
 @app.command(
@@ -48,44 +53,47 @@ def report(
     runs: Runs = None,
     study: Study = None,
     scenario: Scenario = None,
-    region: Region = None,
-    hazard: Hazard = None,
-    site_factor: SiteFactor = None,
-    discount: Discount = None,
-    life: Life = None,
-    budget: Budget = None,
+    region: RegionOption = None,
+    hazard: HazardOption = None,
+    terrain: TerrainOption = None,
+    site_factor: SiteFactorOption = None,
+    discount: DiscountOption = None,
+    life: LifeOption = None,
+    budget: BudgetOption = None,
     form: FormatOption = Format.table,
     db: DbOption = None,
 ) -> None:
     """Write results and inputs as one HTML file that works offline."""
     _one_subject(runs, study, scenario)
     only_one(region=region, hazard=hazard)
-    warnings = vaws_db.open(db).report(
+    written = vaws_db.open(db).report(
         *runs or (),
         output=output,
         study=study,
         scenario=scenario,
         region=region,
         hazard=hazard,
+        terrain=terrain,
         site_factor=site_factor,
         discount=discount,
         life=life,
         budget=budget,
     )
-    _written(output, warnings, form)
+    _print_written(output, written, form)
 
 
 def _kinds() -> str:
-    paragraphs = []
+    """The list of kinds for the help. A paragraph that starts with \\b keeps its lines."""
     headings = {"runs": "Kinds for runs or a study", "run": "For one run", "house": "For one run or a scenario"}
+    lines = []
     for of, heading in headings.items():
-        lines = [
-            f"  {name:<15} {kind.shows}" + "".join(f" [--{option.replace('_', '-')}]" for option in kind.options)
-            for name, kind in KINDS.items()
-            if kind.of == of
-        ]
-        paragraphs.append("\n".join(["\b", f"{heading}:", *lines, "\n"]))
-    return "".join(paragraphs)
+        lines += ["\b", f"{heading}:"]
+        for name, kind in KINDS.items():
+            if kind.of == of:
+                flags = "".join(f" [--{option.replace('_', '-')}]" for option in kind.options)
+                lines.append(f"  {name:<15} {kind.shows}{flags}")
+        lines.append("")
+    return "\n".join([*lines, ""])
 
 
 @app.command(
@@ -112,12 +120,13 @@ def plot(
     fixed_scale: Annotated[
         bool, typer.Option("--fixed-scale", help="Colour a heatmap by the [heatmap] settings.")
     ] = False,
-    region: Region = None,
-    hazard: Hazard = None,
-    site_factor: SiteFactor = None,
-    discount: Discount = None,
-    life: Life = None,
-    budget: Budget = None,
+    region: RegionOption = None,
+    hazard: HazardOption = None,
+    terrain: TerrainOption = None,
+    site_factor: SiteFactorOption = None,
+    discount: DiscountOption = None,
+    life: LifeOption = None,
+    budget: BudgetOption = None,
     form: FormatOption = Format.table,
     db: DbOption = None,
 ) -> None:
@@ -126,7 +135,7 @@ def plot(
         raise typer.BadParameter(f"there is no kind '{kind}'{suggestion(kind, KINDS)}", param_hint="KIND")
     _one_subject(runs, study, scenario)
     only_one(region=region, hazard=hazard)
-    warnings = vaws_db.open(db).plot(
+    written = vaws_db.open(db).plot(
         kind,
         *runs or (),
         output=output,
@@ -140,9 +149,10 @@ def plot(
         fixed_scale=fixed_scale,
         region=region,
         hazard=hazard,
+        terrain=terrain,
         site_factor=site_factor,
         discount=discount,
         life=life,
         budget=budget,
     )
-    _written(output, warnings, form)
+    _print_written(output, written, form)
