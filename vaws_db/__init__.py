@@ -40,6 +40,7 @@ _LAZY = {
     "StoreyLossRun": "slf.results",
     "Study": "studies.ranking",
     "Tour": "demo",
+    "Written": "report.written",
 }
 
 if TYPE_CHECKING:
@@ -53,6 +54,7 @@ if TYPE_CHECKING:
     from vaws_db.history.upkeep import Removed as Removed
     from vaws_db.inputs.problems import InputError as InputError
     from vaws_db.inputs.problems import Problem as Problem
+    from vaws_db.report.written import Written as Written
     from vaws_db.runs.result import FirstFailure as FirstFailure
     from vaws_db.runs.result import FittedCurve as FittedCurve
     from vaws_db.runs.result import RunResult as RunResult

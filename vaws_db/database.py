@@ -359,10 +359,15 @@ class Database:
         discount: float | None = None,
         life: float | None = None,
         budget: float | None = None,
+        brief: bool = False,
+        title: str | None = None,
+        site: str | None = None,
+        author: str | None = None,
     ) -> Written:
         """Write one HTML file that works offline: of runs with the base first, of a study, or of a scenario's inputs.
 
-        The hazard and discounting are as in `compare`. Returns the comparison's warnings, which the page also holds.
+        The hazard and discounting are as in `compare`. `brief` writes two printed pages for a client. `title`, `site`
+        and `author` go at the top. It returns the warnings, which the page also holds.
         """
         from vaws_db.report.write import write_report
         from vaws_db.studies.economics import PricingOptions
@@ -371,7 +376,17 @@ class Database:
             region=region, hazard=hazard, terrain=terrain, site_factor=site_factor, discount=discount, life=life
         )
         return write_report(
-            self._file, *runs, output=output, study=study, scenario=scenario, pricing=pricing, budget=budget
+            self._file,
+            *runs,
+            output=output,
+            study=study,
+            scenario=scenario,
+            pricing=pricing,
+            budget=budget,
+            brief=brief,
+            title=title,
+            site=site,
+            author=author,
         )
 
     def plot(

@@ -109,7 +109,7 @@ def edit_with_sql(scenario: Scenario, text: str, place: Place, problems: Problem
             problems.error(*place, None, message)
             return
         except RuntimeError as error:
-            if "Query interrupted" in str(error):  # how DuckDB passes on Ctrl-C
+            if isinstance(error.__cause__, KeyboardInterrupt):  # how DuckDB passes on Ctrl-C
                 raise KeyboardInterrupt from error
             raise
         except (TypeError, UnicodeError) as error:
