@@ -28,7 +28,7 @@ def hazard_file(folder, text):
 
 @pytest.mark.parametrize(
     ("region", "a", "b", "f", "site"),
-    [("A", 67, 41, 1, 1), ("B", 106, 92, 1, 1.2), ("C", 122, 104, 1.05, 1), ("D", 156, 142, 1.1, 0.8)],
+    [("A", 67, 41, 1, 1), ("B", 106, 92, 1, 1.2), ("C", 122, 104, 1.05, 1), ("D", 156, 142, 1.05, 0.8)],
 )
 def test_a_region_matches_the_closed_form(stocked, region, a, b, f, site):
     # With u = (a − V/F)/b, P = 1 − exp(−u¹⁰), and the integral of exp(−u¹⁰) is an incomplete gamma function.

@@ -22,7 +22,7 @@ def said(comparison, words):
 
 
 def test_a_paired_comparison(stocked):
-    comparison = stocked.compare("house", "straps", region="C")
+    comparison = stocked.compare("house", "straps", region="C", terrain=2)
     base, straps = comparison.table.iloc[0], comparison.table.iloc[1]
     before, after, factor = losses(stocked, 2), losses(stocked, 3), sum(1.04**-year for year in range(1, 51))
     assert (base.aal, straps.aal) == pytest.approx((before.mean(), after.mean()))
@@ -140,7 +140,9 @@ def test_a_hazard_curve_that_is_too_short_is_pointed_out(stocked, tmp_path):
         ({"region": "E"}, "no wind region 'E'"),
         ({"region": "C", "hazard": "site.csv"}, "not both"),
         ({"hazard": "no-such-file.csv"}, "does not exist"),
-        ({"hazard": pd.DataFrame({"return_period": [10, 100]})}, "must be the path of a CSV file"),
+        ({"hazard": pd.DataFrame({"return_period": [10, 100]})}, "needs a header that names the columns"),
+        ({"hazard": [(10, 40), (100, 57)]}, "must be the path of a CSV file"),
+        ({"region": "C", "terrain": 5}, "no terrain category '5': choose one of 1, 2, 2.5, 3, 4"),
         ({"region": "C", "discount": 4}, "write 4 % as 0.04"),
         ({"region": "C", "life": 0}, "--life 0 is out of range"),
         ({"region": "C", "site_factor": float("inf")}, "--site-factor must be a finite number"),

@@ -125,7 +125,7 @@ def test_it_says_when_the_runs_cannot_tell_the_best_from_the_next(own, study):
     saved = own.compare("house", "straps", region="C").table.iloc[1]
     cost = saved.npv + saved.cost - 1
     text = STUDY.rpartition("[[measure]]")[0].replace("shed", "house").replace("sheeting", "rafter")
-    assert "cannot tell it from none" in own.sweep(study(text.replace("100", str(cost)))).verdicts[""]
+    assert "cannot tell screws from doing nothing" in own.sweep(study(text.replace("100", str(cost)))).verdicts[""]
 
 
 MANY = "".join(f'[[measure]]\nname = "m{n}"\ncost = 1\nstrengthen = {{ sheeting = 2 }}\n' for n in range(30))
@@ -191,7 +191,7 @@ def test_a_mangled_study_gives_a_study_or_a_clear_error(study, at, cut, piece):
     except VawsError as error:
         assert "study.toml" in str(error)
     else:
-        assert found.base and found.region and all(measure.name and measure.cost >= 0 for measure in found.measures)
+        assert found.base and found.pricing.hazard.region and all(measure.name and measure.cost >= 0 for measure in found.measures)
 
 
 @settings(max_examples=40)

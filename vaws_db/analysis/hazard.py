@@ -28,7 +28,7 @@ REGIONS = {
     **dict.fromkeys(("B", "B1"), Region(106, 92, 1.0)),
     "B2": Region(106, 92, 1.05),
     "C": Region(122, 104, 1.05),
-    "D": Region(156, 142, 1.10),
+    "D": Region(156, 142, 1.05),
 }
 
 

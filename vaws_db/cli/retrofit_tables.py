@@ -16,58 +16,78 @@ if TYPE_CHECKING:
     from vaws_db.studies.ranking import Study
 
 MOST_WARNINGS = 12
+_INTERVAL = "95 % interval"
 _STYLES = {"cost": "z,.0f", "v50": ".1f", "npv": "z,.0f", "bcr": "z.2f", "di_saved": "z.3f"}
-_UNITS = "Dollars and m/s. v50 is the speed of half damage, and aal the average annual loss."
+_UNITS = "Money is in dollars. v50 is the speed of half damage in m/s, and aal is the average annual loss."
 
 
 def _span(low: float, high: float, style: str) -> str:
     return "" if math.isnan(low) else f"{low:{style}} to {high:{style}}"
 
 
+def _with_versions(table: pd.DataFrame) -> pd.DataFrame:
+    """The table with NAME@3 as each row's scenario, so that two versions of one name can be told apart."""
+    refs = [f"{name}@{number}" for name, number in zip(table["scenario"], table["version"], strict=True)]
+    return table.assign(scenario=refs).drop(columns="version")
+
+
 def _print_money(table: pd.DataFrame, first: Sequence[str], last: Sequence[str] = ()) -> None:
+    """Print the columns of money, between the columns `first` and `last`."""
     yearly = "z,.0f" if table["aal"].max() >= 1000 else "z,.2f"
-    spans = [
-        _span(low, high, yearly) for low, high in zip(table["aal_saved_low"], table["aal_saved_high"], strict=True)
-    ]
-    shown = table.assign(**{"95 % interval": spans})
-    columns = [*first, "cost", "v50", "aal", "aal_saved", "95 % interval", "npv", "bcr", *last]
+    bounds = zip(table["aal_saved_low"], table["aal_saved_high"], strict=True)
+    shown = table.assign(**{_INTERVAL: [_span(low, high, yearly) for low, high in bounds]})
+    columns = [*first, "cost", "v50", "aal", "aal_saved", _INTERVAL, "npv", "bcr", *last]
     print_frame(shown[columns], Format.table, _STYLES | {"aal": yearly, "aal_saved": yearly})
 
 
+def _largest_saving(by_speed: pd.DataFrame) -> list[Any]:
+    """The saving where a run's curve is farthest from the base's, its interval, and that speed."""
+    if by_speed.empty:
+        return [None, None, None]
+    most = by_speed.loc[by_speed["di_saved"].abs().idxmax()]
+    interval = _span(most["di_saved_low"], most["di_saved_high"], "z.3f")
+    return [most["di_saved"], interval, most["wind_speed"] if most["di_saved"] else None]
+
+
 def _print_curves(comparison: Comparison) -> None:
-    rows: list[list[Any]] = []
-    for run in comparison.table.itertuples():
-        rows.append([run.run_id, run.scenario, run.cost, run.v50, None, None, None])
+    rows = []
+    for run in _with_versions(comparison.table).itertuples():
         own = comparison.by_speed[comparison.by_speed["run_id"] == run.run_id]
-        if len(own):
-            most = own.loc[own["di_saved"].abs().idxmax()]
-            span = _span(most["di_saved_low"], most["di_saved_high"], "z.3f")
-            rows[-1][-3:] = most["di_saved"], span, most["wind_speed"] if most["di_saved"] else None
-    print_rows(["run_id", "scenario", "cost", "v50", "di_saved", "95 % interval", "at"], rows, Format.table, _STYLES)
-    say("\nv50 is the speed of half damage, m/s. di_saved is the fall in mean damage index where the curves are")
+        rows.append([run.run_id, run.scenario, run.cost, run.v50, *_largest_saving(own)])
+    print_rows(["run_id", "scenario", "cost", "v50", "di_saved", _INTERVAL, "at"], rows, Format.table, _STYLES)
+    say("\nv50 is the speed of half damage in m/s. di_saved is the fall in mean damage index where the curves are")
     say("farthest apart; --by-speed gives every speed. For annual loss, give --region or --hazard.")
 
 
 def _print_notes(notes: Sequence[str], warnings: Sequence[str], form: Format) -> None:
+    """Notes belong to a table for people. Beside CSV and JSON they go to stderr, like the warnings."""
     for note in notes:
-        say(note) if form == Format.table else tell(f"note: {note}")
+        if form == Format.table:
+            say(note)
+        else:
+            tell(f"note: {note}")
     warn(warnings)
 
 
+def _print_runs_and_notes(comparison: Comparison, form: Format) -> None:
+    _print_notes([*(f"{line}." for line in comparison.runs), *comparison.notes], comparison.warnings, form)
+
+
 def print_by_speed(comparison: Comparison, form: Format) -> None:
-    print_frame(comparison.by_speed, form, {name: "z.4f" for name in comparison.by_speed.columns if "di" in name})
-    _print_notes(comparison.notes, comparison.warnings, form)
+    frame = _with_versions(comparison.by_speed) if form == Format.table else comparison.by_speed
+    print_frame(frame, form, {name: "z.4f" for name in frame.columns if "di" in name})
+    _print_runs_and_notes(comparison, form)
 
 
 def print_comparison(comparison: Comparison, form: Format) -> None:
     if form != Format.table:
         print_frame(comparison.table, form)
     elif comparison.economics:
-        _print_money(comparison.table, ["run_id", "scenario"])
+        _print_money(_with_versions(comparison.table), ["run_id", "scenario"])
         say(f"\n{_UNITS}")
     else:
         _print_curves(comparison)
-    _print_notes(comparison.notes, comparison.warnings, form)
+    _print_runs_and_notes(comparison, form)
 
 
 def print_study(study: Study, form: Format) -> None:
@@ -78,8 +98,11 @@ def print_study(study: Study, form: Format) -> None:
         print_frame(study.ranking, form)
         _print_notes(study.notes, warnings, form)
         return
-    _print_notes([*study.notes, f"{_UNITS} * marks the options that no cheaper one beats."], warnings, form)
+    _print_notes([*study.notes, _UNITS, "* marks the options that no cheaper one beats."], warnings, form)
     for varied, table in study.ranking.groupby("varied", sort=False):
-        say(f"\nOptions for {study.base}" + (f" with {varied}:" if varied else ":"))
-        _print_money(table.assign(**{"*": table["efficient"].map({True: "*", False: ""})}), ["rank", "measures"], ["*"])
+        with_settings = f" with {varied}" if varied else ""
+        models = int(table["n_models"].iloc[0])
+        say(f"\nOptions for {study.base}{with_settings}, each run with {models:,} model{'s' * (models != 1)}:")
+        marked = table.assign(**{"*": table["efficient"].map({True: "*", False: ""})})
+        _print_money(marked, ["rank", "measures", "run_id"], ["*"])
         say(f"\n{study.verdicts[str(varied)]}")

@@ -19,12 +19,23 @@ from vaws_db.cli.app import (
     only_one,
     pairs,
 )
+from vaws_db.cli.output import say
+from vaws_db.cli.pricing import (
+    BudgetOption,
+    DiscountOption,
+    HazardOption,
+    LifeOption,
+    RegionOption,
+    SiteFactorOption,
+    TerrainOption,
+)
 from vaws_db.cli.retrofit_tables import print_by_speed, print_comparison, print_study
 
 
 @app.command(
     epilog=example(
         "derive housetype1c straps --strengthen rafter=2 --cost 6000",
+        "derive housetype1c shutters --protect window=110 --strengthen coverage:window=2 --cost 4000",
         'derive straps straps_heavy_roof --sql "UPDATE conn_types SET dead_load_mean = 2 * dead_load_mean"',
     )
 )
@@ -35,7 +46,17 @@ def derive(
     strengthen: Annotated[
         list[str] | None,
         typer.Option(
-            metavar="X=F", help="Multiply the strength of a group, a type or a glob of types. Can be repeated."
+            metavar="X=F",
+            help="Multiply the strength of a connection group, a type or a glob of types. "
+            "With coverage:X, multiply that of coverages under pressure. Can be repeated.",
+        ),
+    ] = None,
+    protect: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="X=MOMENTUM",
+            help="Set the mean debris momentum, in kg·m/s, that coverages resist. "
+            "X is a description, such as window, or a glob of coverage types. Can be repeated.",
         ),
     ] = None,
     sql: Annotated[
@@ -49,24 +70,34 @@ def derive(
     """Make a new scenario, such as a retrofit, from a stored one."""
     from vaws_db.cli.importing import print_version
 
-    changes, factors = pairs("--set", settings), pairs("--strengthen", strengthen)
     stored = vaws_db.open(db).derive(
-        base, name, settings=changes, strengthen=factors, sql=sql or (), cost=cost, message=message
+        base,
+        name,
+        settings=pairs("--set", settings),
+        strengthen=pairs("--strengthen", strengthen),
+        protect=pairs("--protect", protect),
+        sql=sql or (),
+        cost=cost,
+        message=message,
     )
     print_version(stored, form)
+    if form == Format.table:
+        for change in stored.changes:
+            say(f"  {change}")
 
 
-@app.command(epilog=example("compare housetype1c straps --region C", "compare 1 2 3 --hazard site.csv --life 30"))
+@app.command(
+    epilog=example("compare housetype1c straps --region C --terrain 3", "compare 1 2 3 --hazard site.csv --life 30")
+)
 def compare(
     base: Annotated[str, typer.Argument(metavar="BASE", help="A run id, or a scenario for its newest run.")],
     others: Annotated[list[str] | None, typer.Argument(metavar="OTHER...", help="The runs to compare with it.")] = None,
-    region: Annotated[str | None, typer.Option(metavar="A|B|C|D", help="The AS/NZS 1170.2 wind region.")] = None,
-    hazard: Annotated[Path | None, typer.Option(metavar="CSV", help="Rows of return_period,wind_speed.")] = None,
-    site_factor: Annotated[
-        float | None, typer.Option(metavar="F", help="Multiplies the hazard's speeds. Default: 1.")
-    ] = None,
-    discount: Annotated[float | None, typer.Option(metavar="R", help="Rate per year. Default: 0.04.")] = None,
-    life: Annotated[float | None, typer.Option(metavar="YEARS", help="How long savings count. Default: 50.")] = None,
+    region: RegionOption = None,
+    hazard: HazardOption = None,
+    terrain: TerrainOption = None,
+    site_factor: SiteFactorOption = None,
+    discount: DiscountOption = None,
+    life: LifeOption = None,
     by_speed: Annotated[bool, typer.Option("--by-speed", help="Print the difference at every wind speed.")] = False,
     form: FormatOption = Format.table,
     db: DbOption = None,
@@ -74,17 +105,25 @@ def compare(
     """Compare runs with a base: damage avoided, annual loss, NPV and benefit-cost ratio."""
     only_one(region=region, hazard=hazard)
     comparison = vaws_db.open(db).compare(
-        base, *others or (), region=region, hazard=hazard, site_factor=site_factor, discount=discount, life=life
+        base,
+        *others or (),
+        region=region,
+        hazard=hazard,
+        terrain=terrain,
+        site_factor=site_factor,
+        discount=discount,
+        life=life,
     )
-    (print_by_speed if by_speed else print_comparison)(comparison, form)
+    if by_speed:
+        print_by_speed(comparison, form)
+    else:
+        print_comparison(comparison, form)
 
 
 @app.command(epilog=example("sweep study.toml --budget 8000", "sweep study.toml --scheduler tcp://127.0.0.1:8786"))
 def sweep(
     study: Annotated[Path, typer.Argument(metavar="STUDY.toml", help="The study file; `new` writes one to edit.")],
-    budget: Annotated[
-        float | None, typer.Option(metavar="DOLLARS", help="The most that the best option may cost.")
-    ] = None,
+    budget: BudgetOption = None,
     threads: Annotated[int | None, typer.Option(metavar="N", help="Default: one per core.")] = None,
     workers: WorkersOption = None,
     scheduler: SchedulerOption = None,

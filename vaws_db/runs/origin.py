@@ -1,11 +1,18 @@
 """Saying which run a figure comes from, and what its reader must know about that run."""
 
+from collections.abc import Iterable, Sequence
+
 from duckdb import DuckDBPyConnection
 
+from vaws_db.scenario.settings import Settings
 from vaws_db.store.catalogue import Run, Version
+from vaws_db.store.comparing import settings_of_run
 from vaws_db.store.runs import run_warnings
 
 FEW_HOUSES = 30  # with fewer, the mean of such skewed losses is far from normal
+SHARED_DEBRIS = (
+    "with options.debris_vulnerability off, the damage to a cohort of houses drives the debris that they share"
+)
 
 
 def run_label(run: Run, version: Version) -> str:
@@ -27,13 +34,41 @@ def run_origin(run: Run, version: Version) -> str:
 
 
 def few_houses_warning(run: Run) -> list[str]:
+    """One warning if the run is too small to be relied on, or else none."""
     if run.n_models >= FEW_HOUSES:
         return []
     houses = f"{run.n_models} house{'s' * (run.n_models != 1)}"
-    return [f"its curves and annual loss rest on only {houses}, fewer than {FEW_HOUSES}: run more models"]
+    return [f"the curves and annual loss rest on only {houses}, fewer than {FEW_HOUSES}: run more models"]
+
+
+def _listed(runs: Sequence[tuple[Run, Version]]) -> str:
+    if len(runs) <= 2:
+        return " and ".join(run_label(run, version) for run, version in runs)
+    *first, last = (str(run.run_id) for run, _ in runs)
+    return f"runs {', '.join(first)} and {last}"
+
+
+def caveats_of_runs(sql: DuckDBPyConnection, runs: Iterable[tuple[Run, Version]]) -> list[str]:
+    """The warnings to repeat wherever the figures of these runs are shown. Each is given once, and names its runs."""
+    concerned: dict[str, dict[int, tuple[Run, Version]]] = {}
+    for run, version in runs:
+        for warning in [*run_warnings(sql, run), *few_houses_warning(run)]:
+            concerned.setdefault(warning, {})[run.run_id] = (run, version)
+    return [f"{_listed(list(own.values()))}: {warning}" for warning, own in concerned.items()]
 
 
 def run_caveats(sql: DuckDBPyConnection, run: Run, version: Version) -> list[str]:
     """The warnings to repeat wherever the run's figures are shown. Each names the run."""
-    own = [*run_warnings(sql, run), *few_houses_warning(run)]
-    return [f"{run_label(run, version)}: {warning}" for warning in own]
+    return caveats_of_runs(sql, [(run, version)])
+
+
+def shares_debris(settings: Settings) -> bool:
+    """Whether the damage to a cohort drives the debris that strikes it, so that its houses are not independent."""
+    return bool(settings["options.debris"] and not settings["options.debris_vulnerability"])
+
+
+def shared_debris_caveat(sql: DuckDBPyConnection, run: Run, version: Version, figure: str = "se_di") -> list[str]:
+    """One warning if the run's houses are not independent, as `figure` takes them to be, or else none."""
+    if not shares_debris(settings_of_run(sql, run)):
+        return []
+    return [f"{run_label(run, version)}: {figure} is too optimistic: {SHARED_DEBRIS}"]

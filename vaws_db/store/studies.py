@@ -1,19 +1,19 @@
 """Storing and finding the record of a complete sweep."""
 
-from dataclasses import astuple, dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from duckdb import DuckDBPyConnection
 
-from vaws_db.analysis.hazard import Hazard
+from vaws_db.analysis.hazard import HazardChoice
 from vaws_db.errors import VawsError, suggestion
 from vaws_db.store.catalogue import scalar
 from vaws_db.store.migrations import now
 
 
 class Option(NamedTuple):
-    varied: str
-    measures: str
+    varied: str  # the values of the [vary] settings
+    measures: str  # joined by +
     run_id: int
 
 
@@ -21,52 +21,85 @@ class Option(NamedTuple):
 class StudyRecord:
     name: str
     base_version_id: int
-    hazard: Hazard
+    hazard: HazardChoice
+    site_factor: float  # the whole factor on the speeds, for the first option
     discount: float
     life: float
     budget: float | None
-    options: tuple[Option, ...] = ()  # for each set of varied settings, the option without measures comes first
+    options: tuple[Option, ...]  # for each set of varied settings, the option without measures comes first
+    warnings: tuple[str, ...] = ()  # about the study's file and its hazard file
 
 
-def _newest(sql: DuckDBPyConnection, name: str) -> StudyRecord | None:
-    row = sql.execute(
-        "SELECT study_id, base_version_id, region, curve, site_factor, hazard_file, discount, life, budget "
-        "FROM vaws_store.studies WHERE name = ? ORDER BY study_id DESC LIMIT 1",
-        [name],
-    ).fetchone()
-    if row is None:
+def last_sweep(sql: DuckDBPyConnection, name: str) -> StudyRecord | None:
+    """The newest record of the name, even if some of its runs have been removed."""
+    found = sql.execute("FROM vaws_store.studies WHERE name = ? ORDER BY study_id DESC LIMIT 1", [name]).fetchone()
+    if found is None:
         return None
-    study_id, base, region, curve, site_factor, file_name, *rest = row
-    hazard = Hazard(region, tuple(map(tuple, curve or ())), site_factor, file_name)
+    row = dict(zip((column[0] for column in sql.description), found, strict=True))
     options = sql.execute(
-        f"SELECT varied, measures, option_run_id FROM vaws_store.study_options WHERE study_id = {study_id:d} "
-        "ORDER BY position"
+        "SELECT varied, measures, option_run_id FROM vaws_store.study_options "
+        f"WHERE study_id = {row['study_id']:d} ORDER BY position"
     ).fetchall()
-    return replace(StudyRecord(name, base, hazard, *rest), options=tuple(map(Option._make, options)))
+    hazard = HazardChoice(
+        region=row["region"],
+        curve=tuple((period, speed) for period, speed in row["curve"] or ()),
+        file_name=row["hazard_file"],
+        terrain=row["given_terrain"],
+        site_factor=row["given_site_factor"],
+        notes=tuple(row["hazard_notes"]),
+    )
+    return StudyRecord(
+        name=name,
+        base_version_id=row["base_version_id"],
+        hazard=hazard,
+        site_factor=row["site_factor"],
+        discount=row["discount"],
+        life=row["life"],
+        budget=row["budget"],
+        options=tuple(map(Option._make, options)),
+        warnings=tuple(row["warnings"]),
+    )
 
 
 def store_study(sql: DuckDBPyConnection, study: StudyRecord) -> None:
-    """Within a transaction. Nothing is added if the newest record of the name is the same."""
-    if _newest(sql, study.name) == study:
+    """Add the record, within the caller's transaction. Nothing is added if the newest of its name is the same."""
+    if last_sweep(sql, study.name) == study:
         return
     study_id = scalar(sql, "SELECT coalesce(max(study_id), 0) + 1 FROM vaws_store.studies")
-    region, curve, site_factor, file_name = astuple(study.hazard)[:4]
+    row = {
+        "study_id": study_id,
+        "name": study.name,
+        "base_version_id": study.base_version_id,
+        "region": study.hazard.region,
+        "curve": [list(point) for point in study.hazard.curve] or None,
+        "hazard_file": study.hazard.file_name,
+        "site_factor": study.site_factor,
+        "discount": study.discount,
+        "life": study.life,
+        "budget": study.budget,
+        "created_at": now(),
+        "given_terrain": study.hazard.terrain,
+        "given_site_factor": study.hazard.site_factor,
+        "hazard_notes": list(study.hazard.notes),
+        "warnings": list(study.warnings),
+    }
+    placeholders = ", ".join("?" * len(row))
+    sql.execute(f"INSERT INTO vaws_store.studies ({', '.join(row)}) VALUES ({placeholders})", list(row.values()))
     sql.execute(
-        "INSERT INTO vaws_store.studies VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+        "INSERT INTO vaws_store.study_options (study_id, position, varied, measures, option_run_id) "
+        f"SELECT {study_id:d}, unnest(?), unnest(?), unnest(?), unnest(?)",
         [
-            *(study_id, study.name, study.base_version_id, region, list(map(list, curve)) or None, file_name),
-            *(site_factor, study.discount, study.life, study.budget, now()),
+            list(range(len(study.options))),
+            [option.varied for option in study.options],
+            [option.measures for option in study.options],
+            [option.run_id for option in study.options],
         ],
-    )
-    sql.execute(
-        f"INSERT INTO vaws_store.study_options SELECT {study_id:d}, unnest(?), unnest(?), unnest(?), unnest(?)",
-        [list(range(len(study.options))), *map(list, zip(*study.options, strict=True))],
     )
 
 
 def find_study(sql: DuckDBPyConnection, name: str) -> StudyRecord:
-    """The last complete sweep of a study, all of whose runs are still stored."""
-    study = _newest(sql, name)
+    """The last complete sweep of a study. It refuses one whose runs are not all stored."""
+    study = last_sweep(sql, name)
     if study is None:
         if scalar(sql, "SELECT count(*) FROM scenarios WHERE study = ?", [name]):
             raise VawsError(
@@ -79,3 +112,10 @@ def find_study(sql: DuckDBPyConnection, name: str) -> StudyRecord:
         if option.run_id not in stored:
             raise VawsError(f"run {option.run_id} of study '{name}' was removed: run its sweep again")
     return study
+
+
+def base_of(sql: DuckDBPyConnection, study: StudyRecord) -> tuple[str, int]:
+    """The name and number of the study's base version, even if it has been removed."""
+    query = f"SELECT name, version FROM vaws_store.versions WHERE version_id = {study.base_version_id:d}"
+    ((name, number),) = sql.execute(query).fetchall()
+    return name, number

@@ -1,7 +1,7 @@
 """Setting runs beside a base run."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,150 +12,228 @@ from duckdb import DuckDBPyConnection
 from vaws_db.analysis.annual_loss import loss_ratios
 from vaws_db.analysis.curves import speed_reaching
 from vaws_db.analysis.differences import Interval, damage_at, difference, shared_speeds
+from vaws_db.display import Shown
+from vaws_db.runs.origin import FEW_HOUSES, SHARED_DEBRIS, caveats_of_runs, run_origin, shares_debris
+from vaws_db.scenario.limits import COHORT
 from vaws_db.scenario.settings import Settings
+from vaws_db.store.catalogue import Run, Version
 from vaws_db.store.database_file import DatabaseFile
-from vaws_db.store.runs import RunRef
-from vaws_db.studies.caveats import FEWEST_COHORTS, ComparedRun, mismatches, range_warnings, read_run, why_unpaired
-from vaws_db.studies.economics import Economics, Pricing, PricingOptions, pricing_of
+from vaws_db.store.runs import RunRef, find_run, run_id_of
+from vaws_db.store.versions import SCENARIO
+from vaws_db.studies.assumptions import MeanCurve, pricing_notes, range_warnings, step_notes, terrain_warnings
+from vaws_db.studies.caveats import SIZE_SETTINGS, mismatches
+from vaws_db.studies.compared_run import FEWEST_COHORTS, ComparedRun, read_run, why_unpaired
+from vaws_db.studies.economics import Economics, Pricing, PricingOptions, hazard_at, pricing_of
 
-FEW = 30  # houses: with fewer, the mean of such skewed losses is far from normal
-_COUPLED = "with options.debris_vulnerability off, the damage to a cohort of houses drives the debris that they share"
-_BY_SPEED = ["run_id", "scenario", "wind_speed", "base_di", "mean_di", "di_saved", "di_saved_low", "di_saved_high"]
+_BY_SPEED = [
+    "run_id",
+    "scenario",
+    "wind_speed",
+    "base_di",
+    "mean_di",
+    "di_saved",
+    "di_saved_low",
+    "di_saved_high",
+    "version",
+]
+_SHOWN = ["run_id", "scenario", "version", "n_models", "cost", "v50", "aal", "aal_saved", "npv", "bcr"]
 
 
-@dataclass(frozen=True)
-class Comparison:
-    """Money is in dollars and speeds in m/s. A saving is the base's value less the run's, bounded at 95 %.
+@dataclass(frozen=True, repr=False)
+class Comparison(Shown):
+    """Runs beside a base run. Money is in dollars and speeds in m/s. A saving is the base's value less the run's.
 
-    `table` has a row per run, the base first: run_id, scenario, version, n_models, paired, retrofit_cost, cost (beyond
-    the base's) and v50. With a hazard it also has aal, aal_saved, npv and bcr, the last three with _low and _high.
-    `by_speed` has a row per other run and speed: run_id, scenario, wind_speed, base_di, mean_di, and di_saved with
-    _low and _high.
+    `table` has the columns run_id, scenario, version, n_models, paired, retrofit_cost, cost (beyond the base's) and
+    v50. With a hazard it also has aal, aal_saved, npv, bcr and site_factor. `by_speed` has the columns run_id,
+    scenario, version, wind_speed, base_di, mean_di and di_saved. Each saving, NPV and ratio has its 95 % interval in
+    two more columns, whose names end in _low and _high.
     """
 
-    table: pd.DataFrame
-    by_speed: pd.DataFrame
-    economics: Economics | None
+    table: pd.DataFrame  # a row for each run, with the base first
+    by_speed: pd.DataFrame  # a row for each other run and speed
+    economics: Economics | None  # the hazard at the base and the discounting; None without a hazard
     notes: tuple[str, ...]  # what was assumed
     warnings: tuple[str, ...]  # why a number may mislead
+    runs: tuple[str, ...] = ()  # a line for each run, with its version, size and overrides
+
+    def _headline(self) -> str:
+        base, *others = (f"{row.scenario}@{row.version} (run {row.run_id})" for row in self.table.itertuples())
+        if len(others) > 3:
+            others = [f"{len(others)} runs"]
+        compared = f"{', '.join(others)} against {base}" if others else base
+        if self.economics is None:
+            return compared
+        return f"{compared}, whose annual loss is ${self.table['aal'].iloc[0]:,.0f}"
+
+    def _table(self) -> pd.DataFrame:
+        return self.table[[name for name in _SHOWN if name in self.table]].round(2)
 
 
-def _by_speed(base: ComparedRun, other: ComparedRun, paired: bool) -> list[tuple[Any, ...]]:
-    rows = []
+def _by_speed(base: ComparedRun, other: ComparedRun, paired: bool) -> Iterator[dict[str, Any]]:
     for speed in shared_speeds(base.speeds, other.speeds):
-        before, after = damage_at(speed, base.speeds, base.di), damage_at(speed, other.speeds, other.di)
+        before = damage_at(speed, base.speeds, base.di)
+        after = damage_at(speed, other.speeds, other.di)
         saved = difference(before, after, paired, (base.units, other.units))
-        rows.append((other.run.run_id, other.version.name, speed, before.mean(), after.mean(), *saved))
-    return rows
+        yield {
+            "run_id": other.run.run_id,
+            "scenario": other.version.name,
+            "version": other.version.version,
+            "wind_speed": speed,
+            "base_di": before.mean(),
+            "mean_di": after.mean(),
+            **_columns("di_saved", saved),
+        }
+
+
+def _columns(name: str, interval: Interval) -> dict[str, float]:
+    return {name: interval.mean, f"{name}_low": interval.low, f"{name}_high": interval.high}
 
 
 def _money(aal: float, saved: Interval, cost: float, economics: Economics) -> dict[str, float]:
-    benefits = [value * economics.factor for value in saved]
-    ranges = {
-        "aal_saved": saved,
-        "npv": [benefit - cost for benefit in benefits],
-        "bcr": [benefit / cost if cost > 0 else math.nan for benefit in benefits],
+    benefits = [yearly * economics.factor for yearly in saved]
+    npv = Interval(*(benefit - cost for benefit in benefits))
+    bcr = Interval(*(benefit / cost if cost > 0 else math.nan for benefit in benefits))
+    return {
+        "aal": aal,
+        **_columns("aal_saved", saved),
+        **_columns("npv", npv),
+        **_columns("bcr", bcr),
+        "site_factor": economics.hazard.site_factor,
     }
-    ends = ("", "_low", "_high")
-    return {"aal": aal} | {name + end: x for name, xs in ranges.items() for end, x in zip(ends, xs, strict=True)}
 
 
-def _assumptions(economics: Economics | None) -> list[str]:
-    notes = ["Intervals are 95 % and cover the sampling of houses only, not errors in the inputs or the model."]
-    if economics is None:
-        return notes
-    return [
-        f"Hazard: {economics.hazard}. Each year's largest gust strikes an undamaged house.",
-        "Damage is linear between a run's speeds, 0 below the first and flat above the last.",
-        f"Savings are discounted at {economics.discount * 100:g} % over {economics.life:g} years, "
-        f"so $1 a year is worth ${economics.factor:.2f} today.",
-        *notes,
-    ]
+def _mean_curve(run: ComparedRun) -> MeanCurve:
+    return MeanCurve(str(run), run.settings, run.replace_cost, run.speeds, run.di.mean(axis=1))
 
 
 class _Comparer:
-    """Takes the runs one at a time, so that only two are ever in memory."""
+    """Collects the rows, notes and warnings. It takes the runs one at a time, so that only two are ever in memory."""
 
-    def __init__(self, sql: DuckDBPyConnection, base: ComparedRun, economics: Economics | None) -> None:
-        self.sql, self.base, self.economics = sql, base, economics
+    def __init__(self, sql: DuckDBPyConnection, base: ComparedRun, pricing: Pricing | None) -> None:
+        self.sql = sql
+        self.base = base
+        self.pricing = pricing
         self.rows: list[dict[str, Any]] = []
-        self.by_speed: list[tuple[Any, ...]] = []
-        self.notes = _assumptions(economics)
-        self.warnings: list[str] = []
+        self.by_speed: list[dict[str, Any]] = []
+        self.settings_of_runs: list[Settings] = []
+        self.notes = [
+            "Intervals are 95 % and cover the sampling of houses only, not errors in the inputs or the model."
+        ]
+        # Only the base is named for an unknown terrain. A run in another terrain has its own warning.
+        self.warnings = terrain_warnings(_mean_curve(base), pricing.hazard) if pricing else []
         self.base_losses = self._losses(base)
         self._add_row(base, True, self.base_losses, Interval(0.0, 0.0, 0.0))
 
     def _losses(self, run: ComparedRun) -> np.ndarray:
-        """By model: the annual loss, or without a hazard a stand-in that differs wherever the damage does."""
-        if self.economics is None:
+        """The annual loss of each model. Without a hazard it is a stand-in that differs wherever the damage does."""
+        if self.pricing is None:
             return np.asarray(run.di.sum(axis=0))
-        ratios = loss_ratios(self.economics.hazard, run.speeds, run.di)
-        self.warnings += range_warnings(run, self.economics.hazard, float(ratios.mean()))
-        return run.replace_cost * ratios
+        hazard = hazard_at(self.pricing.hazard, run.settings)
+        self.warnings += range_warnings(_mean_curve(run), hazard)
+        return run.replace_cost * loss_ratios(hazard, run.speeds, run.di)
+
+    def _say_how_intervals_are_taken(self, run: ComparedRun) -> None:
+        if run.units < run.run.n_models:
+            self.notes.append(f"Intervals are taken between cohorts, not houses: {SHARED_DEBRIS}.")
+        elif shares_debris(run.settings):
+            enough = (FEWEST_COHORTS - 1) * COHORT + 1
+            remedy = f". From {enough:,} models on, they are taken between cohorts, which allows for that"
+            if run.run.source == "imported":  # its cohorts are not known
+                remedy = ""
+            self.warnings.append(f"the true intervals may be twice as wide: {SHARED_DEBRIS}{remedy}")
 
     def _add_row(self, run: ComparedRun, paired: bool, losses: np.ndarray, saved: Interval) -> None:
         mean_di = run.di.mean(axis=1)
         v50 = speed_reaching(run.speeds, mean_di, 0.5)
         if mean_di[0] > 0.5:
             self.warnings.append(f"{run} is past half damage at its first speed, so its true v50 is lower")
-        if run.units < run.run.n_models:
-            self.notes.append(f"Intervals are taken between cohorts, not houses: {_COUPLED}.")
-        elif run.feeds_on_itself:
-            self.warnings.append(
-                f"the true intervals may be twice as wide: {_COUPLED}. From {FEWEST_COHORTS},000 models on, they are "
-                "taken between cohorts, which allows for that"
-            )
+        self._say_how_intervals_are_taken(run)
         # To a millionth of a dollar, so that equal costs summed in another order leave no remainder to divide by.
         cost = round(run.version.retrofit_cost - self.base.version.retrofit_cost, 6)
-        row = {"run_id": run.run.run_id, "scenario": run.version.name, "version": run.version.version}
-        row |= {"n_models": run.run.n_models, "paired": paired, "retrofit_cost": run.version.retrofit_cost}
-        row |= {"cost": cost, "v50": math.nan if v50 is None else v50}
-        if self.economics:
-            row |= _money(float(losses.mean()), saved, cost, self.economics)
+        row = {
+            "run_id": run.run.run_id,
+            "scenario": run.version.name,
+            "version": run.version.version,
+            "n_models": run.run.n_models,
+            "paired": paired,
+            "retrofit_cost": run.version.retrofit_cost,
+            "cost": cost,
+            "v50": math.nan if v50 is None else v50,
+        }
+        if self.pricing:
+            row |= _money(float(losses.mean()), saved, cost, self.pricing.economics(run.settings))
             if self.rows and cost <= 0:
                 self.notes.append(f"There is no benefit-cost ratio for {run}: it costs no more than the base.")
         self.rows.append(row)
+        self.settings_of_runs.append(run.settings)
 
-    def add(self, other: ComparedRun) -> None:
-        base, losses = self.base, self._losses(other)
-        unpaired = why_unpaired(self.sql, base.run, other.run)
-        if other.run.run_id == base.run.run_id:
-            self.warnings.append(f"{other} is the base itself")
-        if unpaired:
-            self.warnings.append(f"{other} is not paired with the base ({unpaired}), so it gets the unpaired interval")
-        else:
-            self.notes.append("Paired runs share their houses: model i differs only by what was edited.")
-        self.warnings += mismatches(base, other, self.economics is not None)
-        fewest = min(base.run.n_models, other.run.n_models)
+    def _warn_of_few_houses(self, other: ComparedRun, paired: bool, losses: np.ndarray) -> None:
+        fewest = min(self.base.run.n_models, other.run.n_models)
+        # Paired houses whose losses are equal tell nothing about the size of the saving.
+        telling = np.count_nonzero(losses != self.base_losses) if paired else fewest
         if fewest == 1:
             self.warnings.append(f"there is no interval for {other}: that takes at least two models in each run")
-        elif 0 < (few := fewest if unpaired else np.count_nonzero(losses != self.base_losses)) < FEW:
-            self.warnings.append(f"the interval of {other} rests on only {few} of the houses: run more models")
-        self.by_speed += _by_speed(base, other, not unpaired)
-        saved = difference(self.base_losses, losses, not unpaired, (base.units, other.units))
-        self._add_row(other, not unpaired, losses, saved)
+        elif 0 < telling < FEW_HOUSES:
+            self.warnings.append(f"the interval of {other} rests on only {telling} of the houses: run more models")
+
+    def add(self, other: ComparedRun) -> None:
+        """Add the rows of a run, and what must be said about setting it beside the base."""
+        base = self.base
+        losses = self._losses(other)
+        unpaired_by = why_unpaired(self.sql, base.run, other.run)
+        paired = unpaired_by is None
+        if other.run.run_id == base.run.run_id:
+            self.warnings.append(f"{other} is the base itself")
+        if paired:
+            self.notes.append("Paired runs share their houses: model i differs only by what was edited.")
+        else:
+            self.warnings.append(
+                f"{other} is not paired with the base ({unpaired_by}), so it gets the unpaired interval"
+            )
+        self.warnings += mismatches(base, other, self.pricing)
+        self._warn_of_few_houses(other, paired, losses)
+        self.by_speed += _by_speed(base, other, paired)
+        saved = difference(self.base_losses, losses, paired, (base.units, other.units))
+        self._add_row(other, paired, losses, saved)
+
+
+def _overrides_behind_name(ref: RunRef, run: Run, version: Version) -> list[str]:
+    """One warning if a scenario's name led to a run that is not of that scenario as it is stored, or else none."""
+    changed = [f"{name} = {value}" for name, value in run.changed_settings.items() if name not in SIZE_SETTINGS]
+    if not changed or run_id_of(ref) is not None:
+        return []
+    return [f"the newest run of {version.ref} is run {run.run_id}, which was made with {', '.join(changed)}"]
 
 
 def compare_runs(
     sql: DuckDBPyConnection, refs: Sequence[RunRef], pricing: Pricing | None, warnings: Sequence[str] = ()
 ) -> Comparison:
-    """The first of `refs` is the base."""
-    base = read_run(sql, refs[0])
-    economics = pricing.economics(Settings.from_texts(base.settings)) if pricing else None
-    comparer = _Comparer(sql, base, economics)
-    for ref in refs[1:]:
-        comparer.add(read_run(sql, ref))
+    """Compare the runs with the first of them. `warnings` come first among those of the result."""
+    found = [find_run(sql, SCENARIO, ref) for ref in refs]
+    base = read_run(sql, *found[0])
+    comparer = _Comparer(sql, base, pricing)
+    for run, version in found[1:]:
+        comparer.add(read_run(sql, run, version))
+
+    notes = comparer.notes
+    if pricing:
+        notes = [*pricing_notes(pricing, base.settings), *step_notes(comparer.settings_of_runs), *notes]
+    all_warnings = list(warnings)
+    for ref, (run, version) in zip(refs, found, strict=True):
+        all_warnings += _overrides_behind_name(ref, run, version)
+    all_warnings += [*caveats_of_runs(sql, found), *comparer.warnings]
     return Comparison(
-        pd.DataFrame(comparer.rows),
-        pd.DataFrame(comparer.by_speed, columns=_BY_SPEED),
-        economics,
-        tuple(dict.fromkeys(comparer.notes)),
-        tuple(dict.fromkeys([*warnings, *comparer.warnings])),
+        table=pd.DataFrame(comparer.rows),
+        by_speed=pd.DataFrame(comparer.by_speed, columns=_BY_SPEED),
+        economics=pricing.economics(base.settings) if pricing else None,
+        notes=tuple(dict.fromkeys(notes)),
+        warnings=tuple(dict.fromkeys(all_warnings)),
+        runs=tuple(dict.fromkeys(run_origin(run, version) for run, version in found)),
     )
 
 
 def compare(file: DatabaseFile, refs: Sequence[RunRef], options: PricingOptions) -> Comparison:
-    """The first of `refs` is the base."""
+    """Check the options, and compare the runs with the first of them."""
     warnings: list[str] = []
     pricing = pricing_of(options, warnings)
     with file.reading(all_cores=True) as sql:

@@ -13,13 +13,13 @@ import pandas as pd
 
 from vaws_db.analysis.annual_loss import present_value_factor
 from vaws_db.analysis.hazard import REGIONS, Hazard, HazardChoice
-from vaws_db.analysis.terrain import terrain_of_house
+from vaws_db.analysis.terrain import Terrain, terrain_of_house
 from vaws_db.errors import VawsError
 from vaws_db.inputs.arguments import PathText, option_value
 from vaws_db.inputs.columns import BadValue, spelled
 from vaws_db.inputs.problems import Problems
 from vaws_db.scenario.settings import Settings
-from vaws_db.studies.hazard_file import read_hazard_curve
+from vaws_db.studies.hazard_file import read_hazard
 from vaws_db.studies.values import DISCOUNT, LIFE, SITE_FACTOR, TERRAIN
 
 
@@ -37,9 +37,14 @@ class Economics:
         return present_value_factor(self.discount, self.life)
 
 
+def own_terrain(settings: Settings) -> Terrain | None:
+    """The terrain of a house with these settings, if they say."""
+    return terrain_of_house(settings["main.terrain_category"], settings["main.wind_profiles"])
+
+
 def hazard_at(choice: HazardChoice, settings: Settings) -> Hazard:
     """The hazard at a house with these settings. Its `basis` says where its site factor came from."""
-    return choice.at_house(terrain_of_house(settings["main.terrain_category"], settings["main.wind_profiles"]))
+    return choice.at_house(own_terrain(settings))
 
 
 @dataclass(frozen=True)
@@ -93,14 +98,19 @@ def _checked_region(given: object) -> HazardChoice:
 
 
 def _checked_curve(given: object, warnings: list[str]) -> HazardChoice:
-    if not isinstance(given, str | os.PathLike):
+    if not isinstance(given, str | os.PathLike | pd.DataFrame):
         kind = type(given).__name__
-        raise VawsError(f"hazard must be the path of a CSV file of return_period,wind_speed, not a {kind}")
-    path, problems = Path(given).expanduser(), Problems()
-    curve = read_hazard_curve(path, problems)
-    problems.raise_errors(str(given))
+        raise VawsError(f"hazard must be the path of a CSV file of return_period,wind_speed, or a frame, not a {kind}")
+    problems = Problems()
+    if isinstance(given, pd.DataFrame):
+        choice = read_hazard(given, problems)
+        problems.raise_errors("the hazard")
+    else:
+        choice = read_hazard(Path(given).expanduser(), problems)
+        problems.raise_errors(str(given))
+    assert choice is not None
     warnings += problems.warnings()
-    return HazardChoice(curve=curve, file_name=path.name)
+    return choice
 
 
 def pricing_of(options: PricingOptions, warnings: list[str]) -> Pricing | None:

@@ -1,109 +1,177 @@
 """Which options of a study pay."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from itertools import groupby
+from itertools import chain, groupby
 
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from vaws_db.analysis.hazard import HazardChoice
+from vaws_db.display import Shown
+from vaws_db.errors import VawsError
 from vaws_db.inputs.arguments import option_value
-from vaws_db.store.catalogue import scalar
 from vaws_db.store.database_file import DatabaseFile
-from vaws_db.store.studies import StudyRecord, find_study
+from vaws_db.store.studies import StudyRecord, base_of, find_study
+from vaws_db.store.versions import SCENARIO, versions_of
 from vaws_db.studies.compare import Comparison, compare_runs
 from vaws_db.studies.economics import Economics, Pricing
-from vaws_db.studies.values import BUDGET
+from vaws_db.studies.values import BUDGET, NO_MEASURE
+
+_SHOWN = ["rank", "measures", "run_id", "cost", "aal", "aal_saved", "npv", "bcr", "efficient", "best"]
 
 
-@dataclass(frozen=True)
-class Study:
-    """`ranking` has a row per option, by falling NPV within each set of varied settings.
+@dataclass(frozen=True, repr=False)
+class Study(Shown):
+    """The options of a study, ranked by their net present value within each set of varied settings.
 
-    Its columns are varied, rank, measures, those of `Comparison.table`, efficient (no option that costs no more has a
-    lower annual loss) and best (the highest NPV within the budget).
+    `ranking` has the columns varied, rank, measures, those of `Comparison.table`, efficient (no option that costs no
+    more has a lower annual loss) and best (the highest NPV within the budget).
     """
 
-    name: str
-    base: str  # NAME@version
-    economics: Economics
-    budget: float | None
-    ranking: pd.DataFrame
+    name: str  # the name in the study's file
+    base: str  # the scenario that the measures apply to, as NAME@version
+    economics: Economics  # the hazard at the first option without measures, and the discounting
+    budget: float | None  # the most that the best option may cost, in dollars
+    ranking: pd.DataFrame  # a row for each option
     comparisons: dict[str, Comparison]  # by `varied`, which is "" in a study without [vary]
-    verdicts: dict[str, str]  # likewise: the best option, in words
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
+    verdicts: dict[str, str]  # the best option in words, by `varied`
+    notes: tuple[str, ...]  # what was assumed
+    warnings: tuple[str, ...]  # why a number may mislead
+    runs: tuple[str, ...] = ()  # a line for each option's run, with its version and size
+
+    def _headline(self) -> str:
+        best = dict.fromkeys(map(option_name, self.ranking["measures"][self.ranking["best"]]))
+        return f"{self.name}, {len(self.ranking)} options for {self.base}. Best: {' or '.join(best)}"
+
+    def _table(self) -> pd.DataFrame:
+        return self.ranking[["varied", *_SHOWN] if any(self.comparisons) else _SHOWN].round(2)
+
+
+def study_name(study: str | Study) -> str:
+    """The name of a study that is given by its name, or as what `sweep` returned."""
+    if isinstance(study, Study):
+        return study.name
+    if not isinstance(study, str):
+        raise VawsError(f"a study is given by its name, or as the result of `sweep`, not as a {type(study).__name__}")
+    return study
+
+
+def option_name(measures: str) -> str:
+    """What a sentence calls an option."""
+    return "doing nothing" if measures == NO_MEASURE else measures
+
+
+def dollars(amount: float) -> str:
+    """An amount in whole dollars, such as -$1,200."""
+    sign = "-" if round(amount) < 0 else ""
+    return f"{sign}${abs(amount):,.0f}"
 
 
 def _affordable(table: pd.DataFrame, budget: float | None) -> pd.DataFrame:
     return table if budget is None else table[table["cost"] <= budget]
 
 
+def _is_efficient(table: pd.DataFrame, cost: float, aal: float) -> bool:
+    """Whether no option is as good in both cost and annual loss, and better in one."""
+    as_good = table[(table["cost"] <= cost) & (table["aal"] <= aal)]
+    return not ((as_good["cost"] < cost) | (as_good["aal"] < aal)).any()
+
+
 def ranked(table: pd.DataFrame, budget: float | None) -> pd.DataFrame:
-    cost, aal = table["cost"], table["aal"]
-    beaten = [(((cost <= c) & (aal < a)) | ((cost < c) & (aal <= a))).any() for c, a in zip(cost, aal, strict=True)]
-    table = table.assign(efficient=[not each for each in beaten])
+    """A priced comparison's table by falling NPV, with the columns rank, efficient and best."""
+    efficient = [_is_efficient(table, cost, aal) for cost, aal in zip(table["cost"], table["aal"], strict=True)]
+    table = table.assign(efficient=efficient)
     table = table.sort_values(["npv", "cost"], ascending=[False, True], kind="stable", ignore_index=True)
     table.insert(0, "rank", table.index + 1)
     return table.assign(best=table.index == _affordable(table, budget).index[0])
 
 
-def dollars(amount: float) -> str:
-    return f"{'-' * (round(amount) < 0)}${abs(amount):,.0f}"
-
-
-def _verdict(sql: DuckDBPyConnection, table: pd.DataFrame, economics: Pricing, budget: float | None) -> Iterator[str]:
+def _verdict_sentences(
+    sql: DuckDBPyConnection, table: pd.DataFrame, pricing: Pricing, budget: float | None
+) -> Iterator[str]:
     options = _affordable(table, budget)
-    best, safest = options.iloc[0], options.sort_values(["aal", "cost"], kind="stable").iloc[0]
+    best = options.iloc[0]
+    best_name = option_name(best["measures"])
     within = "" if budget is None else f" within {dollars(budget)}"
     if best["npv"] > 0:
         interval = "" if pd.isna(best["npv_low"]) else f" ({dollars(best['npv_low'])} to {dollars(best['npv_high'])})"
         yield (
-            f"Best{within}: {best['measures']}. It costs {dollars(best['cost'])} and saves "
+            f"Best{within}: {best_name}. It costs {dollars(best['cost'])} and saves "
             f"{dollars(best['aal_saved'])} a year, for an NPV of {dollars(best['npv'])}{interval}."
         )
     else:
         yield f"No option{within} pays for itself."
     if len(options) > 1:
-        # The intervals of two options overlap far more often than their paired difference includes 0.
         second = options.iloc[1]
-        lead = compare_runs(sql, [int(second["run_id"]), int(best["run_id"])], economics).table.iloc[1]
+        second_name = option_name(second["measures"])
+        # The intervals of two options overlap far more often than their paired difference includes 0.
+        lead = compare_runs(sql, [int(second["run_id"]), int(best["run_id"])], pricing).table.iloc[1]
         if lead["npv_low"] < 0:
-            yield f"These runs cannot tell it from {second['measures']}: more models may."
+            yield f"These runs cannot tell {best_name} from {second_name}: more models may."
+        else:
+            yield f"In NPV, {best_name} is {dollars(lead['npv'])} ahead of the next option, {second_name}."
+    safest = options.sort_values(["aal", "cost"], kind="stable").iloc[0]
     if budget is not None and safest["run_id"] != best["run_id"]:
-        yield f"The lowest annual loss{within} is {dollars(safest['aal'])}, with {safest['measures']}."
+        yield f"The lowest annual loss{within} is {dollars(safest['aal'])}, with {option_name(safest['measures'])}."
 
 
-def rank_study(sql: DuckDBPyConnection, study: StudyRecord, warnings: Sequence[str] = ()) -> Study:
-    stored = study.hazard
-    choice = HazardChoice(stored.region, stored.curve, stored.file_name, None, stored.site_factor)
-    economics = Pricing(choice, study.discount, study.life)
-    comparisons, tables, verdicts = {}, [], {}
+def verdict(sql: DuckDBPyConnection, table: pd.DataFrame, pricing: Pricing, budget: float | None) -> str:
+    """The best option of a `ranked` table in words, beside the next. The column `measures` names the options."""
+    return " ".join(_verdict_sentences(sql, table, pricing, budget))
+
+
+def _newer_base_warning(sql: DuckDBPyConnection, name: str, number: int) -> list[str]:
+    newer = [version for version in versions_of(sql, SCENARIO, name) if version.version > number]
+    if not newer:
+        return []
+    return [f"the study's base is {name}@{number}, which has a newer version: {newer[-1].ref}. Sweep that to price it"]
+
+
+def _once_each(*lines: Iterable[str]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(chain(*lines)))
+
+
+def rank_study(sql: DuckDBPyConnection, study: StudyRecord) -> Study:
+    """Compare the runs of a stored study, and rank its options."""
+    pricing = Pricing(study.hazard, study.discount, study.life)
+    comparisons = {}
+    tables = []
+    verdicts = {}
     for varied, group in groupby(study.options, lambda option: option.varied):
         options = list(group)
-        comparisons[varied] = comparison = compare_runs(sql, [option.run_id for option in options], economics)
-        table = comparison.table.copy()
+        comparisons[varied] = compare_runs(sql, [option.run_id for option in options], pricing)
+        table = comparisons[varied].table.copy()
         table.insert(0, "measures", [option.measures for option in options])
-        tables.append(table := ranked(table, study.budget))
+        table = ranked(table, study.budget)
         table.insert(0, "varied", varied)
-        verdicts[varied] = " ".join(_verdict(sql, table, economics, study.budget))
-    base = "SELECT name || '@' || version FROM vaws_store.versions WHERE version_id = ?"
+        tables.append(table)
+        verdicts[varied] = verdict(sql, table, pricing, study.budget)
+
+    name, number = base_of(sql, study)
+    own_warnings = (*_newer_base_warning(sql, name, number), *study.warnings)
+    # A report shows each comparison by itself, so each carries the warnings about the study as a whole.
+    comparisons = {varied: replace(each, warnings=own_warnings + each.warnings) for varied, each in comparisons.items()}
+    economics = next(iter(comparisons.values())).economics
+    assert economics is not None
     return Study(
-        study.name,
-        scalar(sql, base, [study.base_version_id]),
-        Economics(stored, study.discount, study.life),
-        study.budget,
-        pd.concat(tables, ignore_index=True),
-        comparisons,
-        verdicts,
-        tuple(dict.fromkeys(note for each in comparisons.values() for note in each.notes)),
-        tuple(dict.fromkeys([*warnings, *(warning for each in comparisons.values() for warning in each.warnings)])),
+        name=study.name,
+        base=f"{name}@{number}",
+        economics=economics,
+        budget=study.budget,
+        ranking=pd.concat(tables, ignore_index=True),
+        comparisons=comparisons,
+        verdicts=verdicts,
+        notes=_once_each(*(each.notes for each in comparisons.values())),
+        warnings=_once_each(*(each.warnings for each in comparisons.values())),
+        runs=_once_each(*(each.runs for each in comparisons.values())),
     )
 
 
-def stored_study(file: DatabaseFile, name: str, *, budget: float | None = None) -> Study:
-    """The ranking of a study's last complete sweep, from the database alone. `budget` replaces the stored one."""
+def stored_study(file: DatabaseFile, study: str | Study, *, budget: float | None = None) -> Study:
+    """Rank the last complete sweep of a study. `budget` replaces that of the record, or of the `Study` given."""
+    budget = option_value(BUDGET, budget)
+    if budget is None and isinstance(study, Study):
+        budget = study.budget
     with file.reading(all_cores=True) as sql:
-        record = find_study(sql, name)
-        return rank_study(sql, record if budget is None else replace(record, budget=option_value(BUDGET, budget)))
+        record = find_study(sql, study_name(study))
+        return rank_study(sql, record if budget is None else replace(record, budget=budget))

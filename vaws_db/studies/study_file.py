@@ -3,22 +3,39 @@
 import re
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from vaws_db.inputs.columns import Column, spelled
+from vaws_db.analysis.hazard import HazardChoice
+from vaws_db.inputs.columns import BadValue, Column, spelled
 from vaws_db.inputs.problems import Problems
 from vaws_db.inputs.toml_file import Section, read_toml
 from vaws_db.scenario.edits import Edits
 from vaws_db.scenario.settings import SETTINGS, Settings
-from vaws_db.studies.hazard_file import read_hazard_curve
-from vaws_db.studies.values import BUDGET, COST, DISCOUNT, LIFE, SITE_FACTOR
+from vaws_db.studies.economics import Pricing, terrain_category
+from vaws_db.studies.hazard_file import read_hazard
+from vaws_db.studies.uncertain_inputs import Uncertain, read_uncertain
+from vaws_db.studies.values import BUDGET, COST, DISCOUNT, LIFE, NO_MEASURE, REGION, SITE_FACTOR, TERRAIN
 
-NO_MEASURE = "none"
-
-_NAME, _BASE = Column("name", str), Column("base", str)
-_REGION, _FILE = Column("region", str, default=None, choices=("A", "B", "C", "D")), Column("file", str, default=None)
-_DETAIL = Column("detail", int, "houses whose component rows are stored", 100, ge=0)
+_KEYS = [
+    "name",
+    "base",
+    "models",
+    "seed",
+    "detail",
+    "budget",
+    "discount",
+    "life",
+    "hazard",
+    "vary",
+    "measure",
+    "uncertain",
+]
+_EDITS = ("set", "strengthen", "protect", "sql")
 _SIZES = {"models": "main.no_models", "seed": "main.random_seed"}
+_NAME = Column("name", str)
+_BASE = Column("base", str)
+_FILE = Column("file", str, default=None)
+_DETAIL = Column("detail", int, "houses whose component rows are stored", 100, ge=0)
 
 
 @dataclass(frozen=True)
@@ -31,20 +48,16 @@ class Measure:
 @dataclass(frozen=True)
 class StudyFile:
     name: str
-    base: str
+    base: str  # NAME or NAME@3
     measures: list[Measure]
     vary: dict[str, list[str]]  # the values by setting, in their canonical spelling
-    vary_place: tuple[str, int | None]
-    models: int | None
-    seed: int | None
+    vary_place: tuple[str, int | None]  # the file and line of [vary]
+    models: int | None  # None for the base's own
+    seed: int | None  # likewise
     detail: int
-    region: str | None
-    curve: tuple[tuple[float, float], ...]
-    hazard_file: str | None
-    site_factor: float
-    discount: float
-    life: float
+    pricing: Pricing
     budget: float | None
+    uncertain: list[Uncertain]  # for `sensitivity`; a sweep does not use them
 
 
 def _name(section: Section, default: str | None = None) -> Any:
@@ -55,18 +68,20 @@ def _name(section: Section, default: str | None = None) -> Any:
 
 
 def _canonical(section: Section, given: str, value: Any) -> str | None:
-    """A setting's value in its one spelling."""
-    name, line = given.strip().lower(), section.line(given)
+    """A setting's value in its one spelling, or None after reporting what is wrong with it."""
     if isinstance(value, dict):
         section.error(given, None, "needs a value")
         return None
+    line = section.line(given)
     origin = f"{section.file} line {line}" if line else section.file
     changed = Settings().changed({given: value}, section.problems, origin)
+    name = given.strip().lower()
     return spelled(changed.values[name]) if name in changed.values else None
 
 
 def _vary(study: Section) -> dict[str, list[str]]:
-    section, vary = study.table("vary"), {}
+    section = study.table("vary")
+    vary: dict[str, list[str]] = {}
     for given, values in section.flat().items():
         name = given.strip().lower()
         if not isinstance(values, list) or not values:
@@ -77,46 +92,61 @@ def _vary(study: Section) -> dict[str, list[str]]:
         for key, setting in _SIZES.items():
             if name == setting and key in study.values:
                 section.error(given, None, f"cannot vary while the study sets {key}")
-        vary[name] = [text for value in values if (text := _canonical(section, given, value)) is not None]
+        texts = [_canonical(section, given, value) for value in values]
+        vary[name] = [text for text in texts if text is not None]
         if len(set(vary[name])) < len(vary[name]):
             section.error(given, None, "repeats a value")
     return vary
 
 
-def _measure(section: Section, taken: dict[str, tuple[str | None, str]]) -> Measure:
-    """`taken` has, for each setting that is already spoken for, its value and who gave it."""
-    section.allow("name", "cost", "set", "strengthen", "protect", "sql")
-    name, settings, sql = _name(section), section.table("set"), section.values.get("sql", [])
-    sql = [sql] if isinstance(sql, str) else sql
-    if not isinstance(sql, list) or not all(isinstance(text, str) for text in sql):
-        section.error("sql", None, "must be text in quotes, or a list of texts")
-        sql = []
-    lines = {kind: section.line(kind) for kind in ("set", "strengthen", "protect", "sql")}
+class _Claim(NamedTuple):
+    """A setting that a measure may set only to `value`, or not at all if that is None."""
+
+    value: str | None
+    reason: str
+
+
+def _sql(measure: Section) -> tuple[str, ...]:
+    given = measure.values.get("sql", [])
+    texts = [given] if isinstance(given, str) else given
+    if not isinstance(texts, list) or not all(isinstance(text, str) for text in texts):
+        measure.error("sql", None, "must be text in quotes, or a list of texts")
+        return ()
+    return tuple(texts)
+
+
+def _measure(section: Section, claims: dict[str, _Claim]) -> Measure:
+    """Read one [[measure]], and add the settings that it changes to `claims`."""
+    section.allow("name", "cost", *_EDITS)
+    name = _name(section)
+    settings = section.table("set")
     edits = Edits(
-        settings.flat(),
-        section.table("strengthen").flat(),
-        tuple(sql),
+        set=settings.flat(),
+        strengthen=section.table("strengthen").flat(),
         protect=section.table("protect").flat(),
+        sql=_sql(section),
         file=section.file,
-        lines=lines,
+        lines={kind: section.line(kind) for kind in _EDITS},
     )
-    if not any(section.values.get(kind) for kind in lines):
+    if not any(section.values.get(kind) for kind in _EDITS):
         section.error("name", name, "changes nothing: give it set, strengthen, protect or sql")
     for given, value in edits.set.items():
-        if (text := _canonical(settings, given, value)) is not None:
-            earlier, owner = taken.setdefault(given.strip().lower(), (text, f"measure '{name}' sets it otherwise"))
-            if earlier != text:
-                settings.error(given, None, f"cannot be set by this measure: {owner}")
+        text = _canonical(settings, given, value)
+        if text is not None:
+            claim = claims.setdefault(given.strip().lower(), _Claim(text, f"measure '{name}' sets it otherwise"))
+            if claim.value != text:
+                settings.error(given, None, f"cannot be set by this measure: {claim.reason}")
     return Measure(name, section.value(COST, required=True), edits)
 
 
 def _measures(study: Section, vary: dict[str, list[str]]) -> list[Measure]:
-    taken: dict[str, tuple[str | None, str]] = dict.fromkeys(_SIZES.values(), (None, "its runs would not be paired"))
-    taken |= dict.fromkeys(vary, (None, "[vary] sets it"))
+    claims = dict.fromkeys(_SIZES.values(), _Claim(None, "its runs would not be paired"))
+    claims |= dict.fromkeys(vary, _Claim(None, "[vary] sets it"))
     first_lines: dict[str, int | None] = {}
     measures = []
     for section in study.tables("measure"):
-        measures.append(measure := _measure(section, taken))
+        measure = _measure(section, claims)
+        measures.append(measure)
         folded = (measure.name or "").casefold()
         if folded == NO_MEASURE:
             section.error("name", measure.name, "is the name of the option without measures: choose another")
@@ -126,37 +156,60 @@ def _measures(study: Section, vary: dict[str, list[str]]) -> list[Measure]:
     return measures
 
 
-def read_study(path: Path, problems: Problems) -> StudyFile:
-    """Raises InputError with all that is wrong. Whether the edits fit the base is not yet known."""
-    study = read_toml(path, problems)
-    problems.raise_errors(str(path))
-    assert study is not None
-    study.allow("name", "base", "models", "seed", "detail", "budget", "discount", "life", "hazard", "vary", "measure")
+def _terrain(hazard: Section) -> str | None:
+    """The category, which may be written as a number or as text."""
+    given = hazard.values.get("terrain")
+    try:
+        return None if given is None else terrain_category(given)
+    except BadValue:
+        hazard.error("terrain", given, f"is not one of the terrain categories {TERRAIN.allowed}")
+        return None
+
+
+def _hazard(study: Section, folder: Path) -> HazardChoice:
+    """The study's [hazard]. Its file is found from the study's own folder."""
     hazard = study.table("hazard")
-    hazard.allow("region", "file", "site_factor")
+    hazard.allow("region", "file", "site_factor", "terrain")
     if ("region" in hazard.values) == ("file" in hazard.values):
         study.error("hazard", None, 'needs either region = "C" (A to D) or file = "curve.csv", under [hazard]')
     file = hazard.value(_FILE)
-    vary = _vary(study)
+    curve = read_hazard(folder / file, study.problems) if file else None
+    return replace(
+        curve or HazardChoice(),
+        region=hazard.value(REGION),
+        terrain=_terrain(hazard),
+        site_factor=hazard.value(SITE_FACTOR),
+    )
+
+
+def _size(study: Section, key: str) -> int | None:
+    """The study's `models` or `seed`, with the range of the setting that it replaces."""
+    value: int | None = study.value(replace(SETTINGS[_SIZES[key]], name=key, default=None))
+    return value
+
+
+def read_study(path: Path, problems: Problems) -> StudyFile:
+    """The study in a file. Raises InputError with all that is wrong. Whether its edits fit its base is not checked."""
+    study = read_toml(path, problems)
+    problems.raise_errors(str(path))
+    assert study is not None
+    study.allow(*_KEYS)
     if not study.values.get("measure") and not study.values.get("vary"):
         problems.error(path.name, None, None, None, "has no [[measure]] and nothing under [vary]")
-    models, seed = (study.value(replace(SETTINGS[name], name=key, default=None)) for key, name in _SIZES.items())
+    vary = _vary(study)
+    measures = _measures(study, vary)
     found = StudyFile(
         name=_name(study, path.stem),
         base=study.value(_BASE, required=True),
-        measures=_measures(study, vary),
+        measures=measures,
         vary=vary,
         vary_place=(path.name, study.line("vary")),
-        models=models,
-        seed=seed,
+        models=_size(study, "models"),
+        seed=_size(study, "seed"),
         detail=study.value(_DETAIL),
-        region=hazard.value(_REGION),
-        curve=read_hazard_curve(path.parent / file, problems) if file else (),
-        hazard_file=Path(file).name if file else None,
-        site_factor=hazard.value(SITE_FACTOR) or 1.0,
-        discount=study.value(DISCOUNT),
-        life=study.value(LIFE),
+        pricing=Pricing(_hazard(study, path.parent), study.value(DISCOUNT), study.value(LIFE)),
         budget=study.value(BUDGET),
+        uncertain=read_uncertain(study, [measure.name for measure in measures if measure.name]),
     )
     problems.raise_errors(str(path))
     return found

@@ -1,5 +1,6 @@
 """Storing and running the variants of a study."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from itertools import islice, tee
@@ -7,7 +8,6 @@ from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
-from vaws_db.analysis.hazard import Hazard
 from vaws_db.engine.cohorts import cohorts_of
 from vaws_db.engine.house_type import HouseType
 from vaws_db.errors import VawsError
@@ -20,12 +20,12 @@ from vaws_db.runs.record import record_run
 from vaws_db.scenario.scenario import Scenario
 from vaws_db.store.catalogue import Run, Version, records
 from vaws_db.store.database_file import DatabaseFile
-from vaws_db.store.runs import run_warnings
 from vaws_db.store.studies import Option, StudyRecord, store_study
 from vaws_db.store.versions import SCENARIO, find_version, read_scenario, versions_of
+from vaws_db.studies.economics import hazard_at
 from vaws_db.studies.ranking import Study, rank_study
-from vaws_db.studies.study_file import NO_MEASURE, StudyFile, read_study
-from vaws_db.studies.values import BUDGET
+from vaws_db.studies.study_file import StudyFile, read_study
+from vaws_db.studies.values import BUDGET, NO_MEASURE
 from vaws_db.studies.variants import Variant, size_of, variants_of
 
 
@@ -33,7 +33,9 @@ class _Share(Progress):
     """Shows one run as a part of the whole sweep."""
 
     def __init__(self, whole: Progress, total: int) -> None:
-        self.whole, self.total, self.before = whole, total, 0
+        self.whole = whole
+        self.total = total
+        self.before = 0  # the houses of the runs that are done
 
     def advance(self, done: int, total: int) -> None:
         self.whole.advance(self.before + done, self.total)
@@ -43,10 +45,11 @@ class _Share(Progress):
 
 
 def _store_versions(file: DatabaseFile, base: Version, variants: Sequence[Variant]) -> list[Version]:
-    """A variant whose content, parent and cost are unchanged keeps its version, and with it its run."""
+    """Store the variants. One whose content, parent and cost are unchanged keeps its version, and with it its run."""
     with file.writing() as transaction:
         for new in (variant.new.version for variant in variants if variant.new):
-            if any(old.study != new.study for old in versions_of(transaction.sql, SCENARIO, new.name)[:1]):
+            earlier = versions_of(transaction.sql, SCENARIO, new.name)
+            if earlier and earlier[0].study != new.study:
                 raise VawsError(f"there is already a scenario '{new.name}' that is not of this study: rename the study")
         return [variant.new.store(transaction)[0] if variant.new else base for variant in variants]
 
@@ -54,11 +57,13 @@ def _store_versions(file: DatabaseFile, base: Version, variants: Sequence[Varian
 def _stored_run(sql: DuckDBPyConnection, wanted: Run) -> Run | None:
     """The newest run that is what `wanted` would be."""
     facts = ("version_id", "study", "n_models", "seed", "overrides", "engine_version", "source", "detail")
-    found = records(sql, Run, " AND ".join(f"{fact} = ?" for fact in facts), [getattr(wanted, fact) for fact in facts])
+    condition = " AND ".join(f"{fact} = ?" for fact in facts)
+    found = records(sql, Run, condition, [getattr(wanted, fact) for fact in facts])
     return found[-1] if found else None
 
 
 def _wanted(study: StudyFile, version: Version, scenario: Scenario) -> Run:
+    """The run that the study needs of a version, as it would be stored."""
     models = study.models or scenario.settings["main.no_models"]
     seed = scenario.settings["main.random_seed"] if study.seed is None else study.seed
     detail = min(study.detail, models)
@@ -74,6 +79,8 @@ def _plan(sql: DuckDBPyConnection, study: StudyFile, version: Version) -> RunPla
 def _simulate(
     file: DatabaseFile, study: StudyFile, versions: Sequence[Version], machines: Machines, progress: _Share
 ) -> Iterator[Run]:
+    """Simulate each version, and yield its run once that is stored."""
+
     def prepared() -> Iterator[tuple[RunPlan, HouseType]]:
         for version in versions:
             with file.reading() as sql:
@@ -90,16 +97,39 @@ def _simulate(
             yield plan.run
 
 
+def _runs_of(
+    file: DatabaseFile,
+    study: StudyFile,
+    wanted: dict[int, Run],
+    versions: Sequence[Version],
+    machines: Machines,
+    progress: Progress,
+) -> dict[int, Run]:
+    """The run of each version, by the version's id. Those that are not yet stored are simulated and stored."""
+    with file.reading() as sql:
+        found = {version_id: _stored_run(sql, run) for version_id, run in wanted.items()}
+    runs = {version_id: run for version_id, run in found.items() if run is not None}
+    missing = [version for version in versions if version.version_id not in runs]
+    if runs:
+        progress.note(f"{len(runs):,} already stored, {len(missing):,} to go.")
+    if missing:
+        share = _Share(progress, sum(wanted[version.version_id].n_models for version in missing))
+        runs |= {run.version_id: run for run in _simulate(file, study, missing, machines, share)}
+    return runs
+
+
 def _idle_measures(study: StudyFile, variants: Sequence[Variant], versions: Sequence[Version]) -> Iterator[str]:
-    hashes = {
-        (each.varied, each.measures): version.content_hash for each, version in zip(variants, versions, strict=True)
-    }
+    """A warning for each measure that changes no input, whatever the varied settings."""
+    hashes: dict[str, list[str]] = defaultdict(list)
+    for variant, version in zip(variants, versions, strict=True):
+        hashes[variant.measures].append(version.content_hash)
     for measure in study.measures:
-        if all(hashes[varied, measure.name] == hashes[varied, NO_MEASURE] for varied, _ in hashes):
+        if hashes[measure.name] == hashes[NO_MEASURE]:
             yield f"measure '{measure.name}' leaves the inputs of the base as they are"
 
 
 def sweep(file: DatabaseFile, path: PathText, budget: float | None, machines: Machines, progress: Progress) -> Study:
+    """Store and run each variant of a study file that is not yet stored, then store the study and rank it."""
     budget = option_value(BUDGET, budget)
     problems = Problems()
     study = read_study(Path(path).expanduser(), problems)
@@ -109,35 +139,28 @@ def sweep(file: DatabaseFile, path: PathText, budget: float | None, machines: Ma
         progress.note(size_of(study, _plan(sql, study, base).scenario.settings))
     variants = variants_of(study, base, original)
     versions = _store_versions(file, base, variants)
-
-    wanted = [
-        _wanted(study, version, variant.new.scenario if variant.new else original)
-        for variant, version in zip(variants, versions, strict=True)
-    ]
-    with file.reading() as sql:
-        runs = {run.version_id: stored for run in wanted if (stored := _stored_run(sql, run))}
-    missing = [run for run in wanted if run.version_id not in runs]
-    if runs:
-        progress.note(f"{len(runs):,} already stored, {len(missing):,} to go.")
-    if missing:
-        share = _Share(progress, sum(run.n_models for run in missing))
-        to_run = [version for version in versions if version.version_id not in runs]
-        runs |= {run.version_id: run for run in _simulate(file, study, to_run, machines, share)}
+    scenarios = [variant.new.scenario if variant.new else original for variant in variants]
+    wanted = {
+        version.version_id: _wanted(study, version, scenario)
+        for version, scenario in zip(versions, scenarios, strict=True)
+    }
+    runs = _runs_of(file, study, wanted, versions, machines, progress)
 
     record = StudyRecord(
-        study.name,
-        base.version_id,
-        Hazard(study.region, study.curve, study.site_factor, study.hazard_file),
-        study.discount,
-        study.life,
-        study.budget if budget is None else budget,
-        tuple(
+        name=study.name,
+        base_version_id=base.version_id,
+        hazard=study.pricing.hazard,
+        site_factor=hazard_at(study.pricing.hazard, scenarios[0].settings).site_factor,
+        discount=study.pricing.discount,
+        life=study.pricing.life,
+        budget=study.budget if budget is None else budget,
+        options=tuple(
             Option(variant.varied, variant.measures, runs[version.version_id].run_id)
             for variant, version in zip(variants, versions, strict=True)
         ),
+        warnings=(*problems.warnings(), *_idle_measures(study, variants, versions)),
     )
     with file.writing() as transaction:
         store_study(transaction.sql, record)
     with file.reading() as sql:
-        warnings = [warning for run in runs.values() for warning in run_warnings(sql, run)]
-        return rank_study(sql, record, [*problems.warnings(), *_idle_measures(study, variants, versions), *warnings])
+        return rank_study(sql, record)

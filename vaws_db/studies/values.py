@@ -4,6 +4,8 @@ from vaws_db.analysis.hazard import REGIONS
 from vaws_db.inputs.columns import Column
 from vaws_db.scenario.settings import TERRAINS
 
+NO_MEASURE = "none"  # the name of the option without measures
+
 COST = Column("cost", float, "dollars", 0.0, ge=0)
 BUDGET = Column("budget", float, "dollars", None, ge=0)
 REGION = Column("region", str, default=None, choices=tuple(REGIONS))

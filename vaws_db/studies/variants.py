@@ -13,16 +13,22 @@ from vaws_db.scenario.settings_checks import check_settings
 from vaws_db.store.catalogue import Version
 from vaws_db.store.versions import checked_name
 from vaws_db.studies.derive import Derived, derived
-from vaws_db.studies.study_file import NO_MEASURE, StudyFile
+from vaws_db.studies.study_file import Measure, StudyFile
+from vaws_db.studies.values import NO_MEASURE
 
 MOST_RUNS = 1_024
 MOST_RESULTS = 1_000_000_000  # models × speeds over all the runs: tens of GB
 
 
 class Variant(NamedTuple):
-    varied: str
-    measures: str
+    varied: str  # the values of the [vary] settings
+    chosen: tuple[Measure, ...]
     new: Derived | None  # None for the base as it is
+
+    @property
+    def measures(self) -> str:
+        """The names of the measures, joined by +."""
+        return "+".join(measure.name for measure in self.chosen) or NO_MEASURE
 
 
 def _refuse_results(study: StudyFile, results: int) -> None:
@@ -33,61 +39,82 @@ def _refuse_results(study: StudyFile, results: int) -> None:
         )
 
 
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def size_of(study: StudyFile, base: Settings) -> str:
-    """The size of the job in words, from the settings of the base's run. Refuses one that is past a limit."""
-    cases, measures = math.prod(len(values) for values in study.vary.values()), len(study.measures)
-    runs = cases * 2 ** min(measures, 64)
-    parts = [f"every combination of {measures} measure{'s' * (measures > 1)}"] if measures else []
-    parts += [f"{cases:,} set{'s' * (cases > 1)} of varied settings"] if study.vary else []
+    """The size of the job in words, from the settings of the base's run. It refuses one that is past a limit."""
+    cases = math.prod(len(values) for values in study.vary.values())
+    runs = cases * 2 ** min(len(study.measures), 64)
+    parts = []
+    if study.measures:
+        parts.append(f"every combination of {_counted(len(study.measures), 'measure')}")
+    if study.vary:
+        parts.append(f"{_counted(cases, 'set')} of varied settings")
+    asked = ", for ".join(parts)
     if runs > MOST_RUNS:
         raise VawsError(
-            f"study '{study.name}' asks for {', for '.join(parts)}, which is past the limit of {MOST_RUNS:,} runs: "
+            f"study '{study.name}' asks for {asked}, which is past the limit of {MOST_RUNS:,} runs: "
             "split it, or merge measures that go together"
         )
-    counts = [int(text) for text in study.vary.get("main.no_models", [base["main.no_models"]])]
-    houses = runs * sum(counts) // len(counts)
+    sizes = [int(text) for text in study.vary.get("main.no_models", [base["main.no_models"]])]
+    houses = runs * sum(sizes) // len(sizes)
     _refuse_results(study, houses * base.speed_count)
-    return f"Study {study.name}: {runs:,} runs ({', for '.join(parts)}), {houses:,} houses in all."
+    return f"Study {study.name}: {runs:,} runs ({asked}), {houses:,} houses in all."
 
 
-def _results(study: StudyFile, scenario: Scenario, name: str) -> int:
+def _results(study: StudyFile, scenario: Scenario) -> int:
     """The size of one run, which is checked here so that a sweep does not stop halfway for it."""
-    problems, size = Problems(), {"main.no_models": study.models} if study.models else {}
-    settings = scenario.settings.changed(size, problems, study.vary_place[0])
+    problems = Problems()
+    file, _ = study.vary_place
+    settings = scenario.settings.changed({"main.no_models": study.models} if study.models else {}, problems, file)
     check_settings(settings, problems)
-    problems.raise_errors(name)
+    problems.raise_errors(f"study '{study.name}'")
     return int(settings["main.no_models"] * settings.speed_count)
+
+
+def _variant(
+    study: StudyFile, base: Version, original: Scenario, settings: dict[str, str], chosen: tuple[Measure, ...]
+) -> Variant:
+    """The base with these varied settings and measures. Raises InputError if the edits do not fit it."""
+    varied = "; ".join(f"{name}={value}" for name, value in settings.items())
+    if not chosen and not settings:
+        return Variant(varied, chosen, None)
+    name = "+".join([study.name, *(measure.name for measure in chosen)])
+    for setting, value in settings.items():
+        _, _, key = setting.partition(".")
+        name += f",{key}={value.replace(', ', '/')}"
+    file, line = study.vary_place
+    edits = [Edits(set=settings, file=file, lines={"set": line}), *(measure.edits for measure in chosen)]
+    new = derived(base, original, checked_name(name), edits, sum(measure.cost for measure in chosen))
+    new.version.study = study.name
+    return Variant(varied, chosen, new)
+
+
+def _variants_with(study: StudyFile, base: Version, original: Scenario, settings: dict[str, str]) -> list[Variant]:
+    """Every combination of measures, with the fewest first. The faults of all single measures are reported together."""
+    variants = [_variant(study, base, original, settings, ())]
+    faults = []
+    for measure in study.measures:
+        try:
+            variants.append(_variant(study, base, original, settings, (measure,)))
+        except InputError as error:
+            faults.append(str(error))
+    if faults:
+        raise VawsError("\n".join(faults))
+    for size in range(2, len(study.measures) + 1):
+        variants += [_variant(study, base, original, settings, chosen) for chosen in combinations(study.measures, size)]
+    return variants
 
 
 def variants_of(study: StudyFile, base: Version, original: Scenario) -> list[Variant]:
     """Every variant, checked. In each set of varied settings the fewest measures come first."""
     if base.study == study.name:
         raise VawsError(f"the base {base.ref} was made by study '{study.name}' itself: give this study another name")
-    choices = [chosen for size in range(len(study.measures) + 1) for chosen in combinations(study.measures, size)]
-    file, line = study.vary_place
-    variants, results, faults = [], 0, list[InputError]()
+    variants = []
     for values in product(*study.vary.values()):
-        settings = dict(zip(study.vary, values, strict=True))
-        varied = "; ".join(f"{name}={value}" for name, value in settings.items())
-        suffix = "".join(f",{name.partition('.')[2]}={value.replace(', ', '/')}" for name, value in settings.items())
-        for chosen in choices:
-            if faults and len(chosen) != 1:  # each measure is tried alone before the faults are reported
-                break
-            names, new = [measure.name for measure in chosen], None
-            if chosen or settings:
-                name = checked_name("+".join([study.name, *names]) + suffix)
-                edits = [Edits(settings, file=file, lines={"set": line}), *(measure.edits for measure in chosen)]
-                try:
-                    new = derived(base, original, name, edits, sum(measure.cost for measure in chosen))
-                except InputError as error:
-                    faults.append(error)
-                    if len(chosen) != 1:
-                        raise
-                    continue
-                new.version.study = study.name
-            variants.append(Variant(varied, "+".join(names) or NO_MEASURE, new))
-            results += _results(study, new.scenario if new else original, f"study '{study.name}'")
-        if faults:
-            raise VawsError("\n".join(map(str, faults)))
-    _refuse_results(study, results)  # a variant can have more speeds than the base
+        variants += _variants_with(study, base, original, dict(zip(study.vary, values, strict=True)))
+    # A variant can have more speeds than the base.
+    _refuse_results(study, sum(_results(study, each.new.scenario if each.new else original) for each in variants))
     return variants
