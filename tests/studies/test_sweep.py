@@ -191,7 +191,8 @@ def test_a_mangled_study_gives_a_study_or_a_clear_error(study, at, cut, piece):
     except VawsError as error:
         assert "study.toml" in str(error)
     else:
-        assert found.base and found.pricing.hazard.region and all(measure.name and measure.cost >= 0 for measure in found.measures)
+        assert found.base and found.pricing.hazard.region
+        assert all(measure.name and measure.cost >= 0 for measure in found.measures)
 
 
 @settings(max_examples=40)
