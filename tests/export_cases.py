@@ -42,6 +42,11 @@ def hostile_house():
     return house.add_connection(HOSTILE, "A1", {f"{HOSTILE}z": 1.0}, group=HOSTILE, strength=2.0)
 
 
+def other_warnings(result):
+    """All but the warning about too few houses, which most of these small runs get."""
+    return tuple(warning for warning in result.warnings if "fewer than 30" not in warning)
+
+
 def datasets(path):
     """Every dataset of an HDF5 file, by its path."""
     found = {}
@@ -84,7 +89,8 @@ def assert_file_equals_views(path, db, run_id):
     views["group_results"] = views["group_results"].dropna()  # VAWS's layout has no pseudo-groups
     steps, sites = views["house_results"], views["house_samples"]
     speeds = np.unique(steps.wind_speed)
-    same(file["wind_speeds"], speeds)
+    same(file["wind_speeds"], np.linspace(speeds[0], speeds[-1], len(speeds)))
+    same(file["wind_speeds"].round(9), speeds)
     by_step = {name: values.to_numpy(float).reshape(-1, len(speeds)).T for name, values in steps.items()}
     for name in steps.columns.drop(["model", "wind_speed", "collapsed"]):
         same(file[f"house/{name}"], by_step[name], name, strict=True)
@@ -104,4 +110,7 @@ def assert_file_equals_views(path, db, run_id):
             step = np.searchsorted(speeds, rows.wind_speed) if "wind_speed" in rows else 0
             for column, group in groups.items():
                 expected = rows[column].fillna(-1) if column == "capacity" else rows[column]
-                same(named[group, name][step, rows.model], expected, f"{group}/{name}")
+                found = named[group, name][step, rows.model]
+                if column == "capacity":  # the file spells the stepped solver's speeds as `wind_speeds` does
+                    found, expected = found.round(9), expected.round(9)
+                same(found, expected, f"{group}/{name}")

@@ -2,7 +2,7 @@ import shutil
 
 import duckdb
 import pytest
-from export_cases import HOSTILE, hostile_house
+from export_cases import HOSTILE, hostile_house, other_warnings
 from houses import full_house
 
 import vaws_db
@@ -33,7 +33,7 @@ def results_h5(stored):
 
 def exported_h5(db, run, name):
     done = db.export(run, to="h5", output=db.path.with_name(name))
-    return done.files[0], done.warnings
+    return done.files[0], other_warnings(done)
 
 
 @pytest.fixture(scope="session")

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 import pyarrow.csv
 import pytest
-from export_cases import HOSTILE, rows_of
+from export_cases import HOSTILE, other_warnings, rows_of
 from houses import House
 from hypothesis import given
 from hypothesis import strategies as st
@@ -22,12 +22,20 @@ from scipy.stats import lognorm
 from vaws_db.export.loss_curves import LossCurve, curve_ids, on_shared_grid
 
 NRML = "{http://openquake.org/xmlns/nrml/0.5}"
+STATES = ["slight", "medium", "severe", "complete"]
 
 
 def hazimp_functions(path):
     """The speeds, means and CoVs of each function."""
     (model,) = ElementTree.parse(path).getroot()
     return {function.get("id"): [np.array(part.text.split(" "), float) for part in function] for function in model}
+
+
+def exported_chances(folder, speeds):
+    """The chance of each damage state of the first run in a pelicun folder, by state and speed."""
+    row = pd.read_csv(folder / "fragility.csv").iloc[0]
+    medians, dispersions = (row.filter(like=name).to_numpy(float)[:, None] for name in ("Theta_0", "Theta_1"))
+    return lognorm.cdf(speeds, dispersions, scale=medians)
 
 
 @pytest.fixture
@@ -51,10 +59,7 @@ def test_pelicun_gives_back_our_mean_loss_and_fragility(stored, pelicun_python, 
     assert 0 < mean[48] < mean[56] < mean[72] < 1
     assert found["loss"] == pytest.approx([mean[48], mean[56], mean[72], 0, 0, mean[100]], rel=5e-6)  # its six digits
 
-    fits = rows_of(stored, "curve_fits", 3).query("method == 'MLE'").set_index("curve")
-    chances = [
-        lognorm.cdf(56, fits.param2[s], scale=fits.param1[s]) for s in ("slight", "medium", "severe", "complete")
-    ]
+    chances = exported_chances(tmp_path / "pelicun", [56])[:, 0]
     states = np.array(found["state"][1])
     three_errors = 3 * 0.5 / np.sqrt(len(states))
     assert [(states >= n).mean() for n in (1, 2, 3, 4)] == pytest.approx(chances, abs=three_errors)
@@ -71,9 +76,7 @@ def test_the_pelicun_folder(stored, tmp_path):
     assert (
         list(fragility.iloc[0, 1:6].items()) == list(loss.iloc[0, 1:6].items()) == [("Incomplete", 0), *demand.items()]
     )
-    fits = rows_of(stored, "curve_fits", 1).query("method == 'MLE'").set_index("curve")
-    for n, state in enumerate(("slight", "medium", "severe", "complete"), 1):
-        assert list(fragility.filter(like=f"LS{n}-").iloc[0]) == ["lognormal", fits.param1[state], fits.param2[state]]
+    assert list(fragility.filter(like="Family").iloc[0]) == ["lognormal"] * 4
 
     losses, speeds = (np.array(part.split(","), float) for part in loss["LossFunction-Theta_0"][0].split("|"))
     curve = rows_of(stored, "vulnerability", 1)
@@ -82,6 +85,30 @@ def test_the_pelicun_folder(stored, tmp_path):
     notes = json.loads((tmp_path / "fragility.json").read_text("utf-8"))
     assert "0.2 s gust" in notes["_GeneralInformation"]["Description"]
     assert notes[ids[1]]["LimitStates"]["LS1"] == {"DS1": {"Description": HOSTILE}}
+
+
+def test_fragility_fits_that_cross_are_exported_with_one_dispersion(stored, tmp_path):
+    speeds = np.arange(1.0, 150)
+    fits = rows_of(stored, "curve_fits", 3).query("method == 'MLE'").set_index("curve").loc[STATES]
+    separate = lognorm.cdf(speeds, fits.param2.to_numpy()[:, None], scale=fits.param1.to_numpy()[:, None])
+    assert np.diff(separate, axis=0).max() > 1e-4
+
+    (warning,) = stored.export(3, to="pelicun", output=tmp_path).warnings
+    assert "fits of house@1 (run 3) cross" in warning and "one shared dispersion" in warning
+    assert "one shared dispersion" in json.loads((tmp_path / "fragility.json").read_text("utf-8"))["house"]["Comments"]
+    assert np.diff(exported_chances(tmp_path, speeds), axis=0).max() <= 0
+    shares = rows_of(stored, "fragility", 3).pivot(index="state", columns="wind_speed", values="probability")
+    misfit = np.abs(exported_chances(tmp_path, shares.columns) - shares.loc[STATES].to_numpy()).max()
+    assert f"within {misfit:.2f} of" in warning
+
+
+def test_a_fit_that_crosses_no_other_is_exported_as_it_is_stored(copied, tmp_path):
+    one_state = {"fragility_thresholds.states": "lost", "fragility_thresholds.thresholds": 0.5}
+    run = copied.run("house", models=30, overrides=one_state)
+    assert copied.export(run, to="pelicun", output=tmp_path / "pelicun").warnings == ()
+    (fit,) = (fit for fit in run.fits if fit.method == "MLE")
+    row = pyarrow.csv.read_csv(tmp_path / "pelicun" / "fragility.csv").to_pylist()[0]
+    assert (row["LS1-Theta_0"], row["LS1-Theta_1"]) == (fit.param1, fit.param2)
 
 
 def test_the_hazimp_file(stored, tmp_path):
@@ -120,7 +147,7 @@ def test_the_climada_workbook(copied, cli, tmp_path):
 def test_what_a_run_cannot_give_is_said(db, tmp_path):
     db.import_scenario(House().speeds(50, 60, 10).write(tmp_path / "a--b"))  # one house, 10 % damaged at both speeds
     db.run("a--b")
-    below, above, lone = db.export(1, to="hazimp", output=tmp_path / "curve.xml").warnings
+    below, above, lone = other_warnings(db.export(1, to="hazimp", output=tmp_path / "curve.xml"))
     assert "10.0% at its first speed, 50 m/s" in below and "10.0% at its last speed, 60 m/s" in above
     assert "CoV is written as 0" in lone
     np.testing.assert_array_equal(
@@ -137,7 +164,7 @@ def loss_curves(draw):
     count, first = draw(st.integers(1, 6)), draw(st.sampled_from([0, 0.005, 20, 20.005, 33.3]))
     speeds = np.round(first + draw(st.sampled_from([0.1, 1, 50 / 7])) * np.arange(count), 9)
     mean = np.array(draw(st.lists(st.integers(0, 100), min_size=count, max_size=count))) / 100 * (speeds > 0)
-    return LossCurve(1, "house", "", "", speeds, mean, mean / 2, ())
+    return LossCurve(1, "house", "", "", speeds, mean, mean / 2)
 
 
 @given(st.lists(loss_curves(), min_size=1, max_size=4))
@@ -155,6 +182,6 @@ def test_the_shared_grid_changes_no_curve(curves):
 
 @given(st.lists(st.sampled_from(["a", "a b", "a-b", "a_run1", "a_run2", "NA", "é#'", HOSTILE]), max_size=5))
 def test_ids_are_distinct_and_plain(names):
-    ids = curve_ids([LossCurve(i, name, "", "", None, None, None, ()) for i, name in enumerate(names, 1)])
+    ids = curve_ids([LossCurve(i, name, "", "", None, None, None) for i, name in enumerate(names, 1)])
     assert len(set(ids)) == len(names) and "NA" not in ids
     assert all(re.fullmatch(r"[A-Za-z0-9_.]+", name) for name in ids)

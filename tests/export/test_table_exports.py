@@ -10,11 +10,12 @@ import pandas as pd
 import pyarrow.csv
 import pyarrow.parquet
 import pytest
-from export_cases import CURVE_VIEWS, HOSTILE, HOUSE_VIEWS
+from export_cases import CURVE_VIEWS, HOSTILE, HOUSE_VIEWS, other_warnings
 
 from vaws_db import VawsError
 from vaws_db.export.views import BATCH_ROWS, RunTables
-from vaws_db.store.catalogue import Run, records
+from vaws_db.progress import Progress
+from vaws_db.runs.plan import stored_plan
 from vaws_db.store.database_file import DatabaseFile
 
 
@@ -42,7 +43,7 @@ def read_csv(path):
 @pytest.mark.parametrize(("form", "read", "runs"), [("csv", read_csv, [1]), ("parquet", pd.read_parquet, [1, 2])])
 def test_a_folder_holds_every_view_with_every_digit(stored, tmp_path, form, read, runs):
     done = stored.export(*runs, to=form, output=tmp_path / "tables")
-    assert sorted(done.files) == sorted((tmp_path / "tables").iterdir()) and done.warnings == ()
+    assert sorted(done.files) == sorted((tmp_path / "tables").iterdir()) and other_warnings(done) == ()
     tables = {path.stem: read(path) for path in done.files}
     assert_holds_views(tables, stored, (*HOUSE_VIEWS, *CURVE_VIEWS), runs)
     assert list(tables["runs"].run_id) == runs and len(tables["scenarios"]) == len(runs)
@@ -69,8 +70,14 @@ def test_a_large_table_is_written_in_bounded_batches_and_in_order(stored, tmp_pa
 
 def test_a_single_file_is_the_vulnerability_curves_unless_told_otherwise(stored, tmp_path):
     done = stored.export(1, "1", 3, to="csv", output=tmp_path / "curves.csv")
-    assert done.run_ids == (1, 3) and "vulnerability only" in done.warnings[0]
+    assert done.run_ids == (1, 3) and "vulnerability only" in done.warnings[-1]
     assert_holds_views({"vulnerability": read_csv(tmp_path / "curves.csv")}, stored, ["vulnerability"], [1, 3])
+
+
+def test_se_di_is_said_to_be_too_small_only_where_houses_share_debris(stored, tmp_path):
+    (warning,) = other_warnings(stored.export(1, 3, to="csv", output=tmp_path / "a.csv", tables=["vulnerability"]))
+    assert warning.startswith("run 3 (house@1): vulnerability.se_di is too small")
+    assert stored.export(3, to="csv", output=tmp_path / "a.csv", tables=["fragility"]).warnings == ()
 
 
 def test_a_hostile_name_is_no_formula_in_csv_and_no_file_name(stored, tmp_path):
@@ -154,10 +161,11 @@ def test_a_bad_request_is_refused_and_writes_nothing(stored, tmp_path, runs, opt
 def test_a_run_that_is_removed_meanwhile_is_an_error_and_not_an_empty_table(copied, tmp_path):
     file = DatabaseFile(copied.path)
     with file.reading() as sql:
-        tables = RunTables(file, records(sql, Run, "run_id = 2"), ["house_results"])
+        plan = stored_plan(sql, 2)
+    tables = RunTables(file, [plan], ["house_results"])
     copied.rm(2)
     with pytest.raises(VawsError, match="run 2 was removed while it was being exported"):
-        tables.write_files([tmp_path / "houses.csv"], "csv")
+        [list(table.batches) for table in tables.contents(Progress())]
 
 
 def test_a_runs_h5_file_cannot_have_the_ending_of_another_format(stored, tmp_path):
@@ -173,7 +181,9 @@ def test_the_database_is_never_the_output(stored):
 def test_the_command(copied, cli, tmp_path):
     printed = cli.json("export", 1, HOSTILE, "--to", "csv", "--table", "runs", "--table", "fragility", "-o", "out")
     files = [os.path.join("out", name) for name in ("runs.csv", "fragility.csv")]
-    assert printed == {"run_ids": [1, 2], "files": files, "warnings": []}
+    assert (printed["run_ids"], printed["files"]) == ([1, 2], files)
+    assert printed["notes"][0] == "Run 1 of house@1: 20 models, seed 1"
+    assert "only 20 houses" in printed["warnings"][0]
     assert list(read_csv(tmp_path / files[0]).run_id) == [1, 2]
     assert "--gust-factor" in cli("export", 1, "--to", "climada", "-o", "impact.xlsx", code=2).stderr
     assert "hazimp" in cli("export", 1, "--to", "nrml", "-o", "out.xml", code=2).stderr

@@ -4,20 +4,28 @@ import re
 
 import numpy as np
 import pytest
-from export_cases import HOUSE_VIEWS, assert_file_equals_views, assert_same_rows, datasets, edited, rows_of
+from export_cases import (
+    HOUSE_VIEWS,
+    assert_file_equals_views,
+    assert_same_rows,
+    datasets,
+    edited,
+    other_warnings,
+    rows_of,
+)
 
 from vaws_db import VawsError
 
 
 def test_our_own_file_gives_the_same_run_again(copied, results_h5):
     run = copied.run("house", samples=results_h5, trace=20)
-    assert run.warnings == ()
+    assert other_warnings(run) == ()
     assert_same_rows(copied, run.run_id, 1, HOUSE_VIEWS)
 
 
 def test_the_houses_are_the_files_whatever_the_seed_and_are_exported_again(copied, large_h5, tmp_path):
     run = copied.run("house", samples=large_h5, seed=99, detail=0, h5=tmp_path / "again.h5")
-    (warning,) = run.warnings
+    (warning,) = other_warnings(run)
     assert run.n_models == 1201
     assert warning.endswith("its own: options.debris_vulnerability (False in the file, True here)")
     assert_file_equals_views(tmp_path / "again.h5", copied, run.run_id)
@@ -34,7 +42,7 @@ def test_what_the_file_lacks_is_drawn_with_a_warning(copied, results_h5, tmp_pat
         file["connection/strength/sA2"][...] = 123.0
     run = copied.run("house", samples=tmp_path / "less.h5", models=5)
     lacking = "connection/strength of 1 connections, zone/cpe_eave of 1 zones, coverage/cpe"
-    assert run.warnings == (f"less.h5 lacks {lacking}: these values are drawn instead",)
+    assert other_warnings(run) == (f"less.h5 lacks {lacking}: these values are drawn instead",)
     now, before = (rows_of(copied, "connection_results", run_id).query("model < 5") for run_id in (run.run_id, 1))
     assert list(now.strength) == list(before.strength.where(before.conn_name != "sA2", 123.0))
 
@@ -78,10 +86,10 @@ def test_houses_that_are_not_the_scenarios_are_pointed_out(copied, results_h5, t
     with edited(results_h5, tmp_path / "bare.h5") as file:
         file.attrs.clear()
         del file["input"], file["wind_speeds"], file["house/profile_index"], file["connection/dead_load"]
-    lacking, misfit = copied.run("straps", samples=tmp_path / "bare.h5").warnings
+    lacking, misfit = other_warnings(copied.run("straps", samples=tmp_path / "bare.h5"))
     assert "lacks" in lacking and "do not fit straps@1: its connections of type rafter have a mean strength" in misfit
     copied.derive("house", "slight", strengthen={"rafter": 1.01})
-    (warning,) = copied.run("slight", samples=results_h5, models=2).warnings
+    (warning,) = other_warnings(copied.run("slight", samples=results_h5, models=2))
     assert "was made from house@1, whose inputs are not those of slight@1" in warning
 
 
@@ -94,6 +102,8 @@ def test_settings_that_are_not_the_files_are_named(copied, results_h5, tmp_path,
             file["input/wind_direction"] = np.zeros((40, 40))
     changes = {"main.wind_speed_max": 50, "options.debris": False, "debris.source_items": 3}
     cosmetic = {"main.model_name": "other", "heatmap.vmin": 1}
-    (warning,) = copied.run("house", samples=tmp_path / "k.h5", models=2, seed=5, overrides=changes | cosmetic).warnings
+    (warning,) = other_warnings(
+        copied.run("house", samples=tmp_path / "k.h5", models=2, seed=5, overrides=changes | cosmetic)
+    )
     assert re.findall(r"([\w.]+) \(", warning) == ["wind_speeds", "options.debris"]
     assert "options.debris (True in the file, False here)" in warning

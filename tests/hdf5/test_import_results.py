@@ -14,6 +14,7 @@ from export_cases import (
     assert_same_rows,
     datasets,
     edited,
+    other_warnings,
     rows_of,
 )
 from houses import House, full_house
@@ -57,7 +58,7 @@ def test_a_file_of_ours_comes_back_whole(copied, hostile_h5, tmp_path):
     assert run.warnings == ()
     assert_same_rows(copied, run.run_id, 2, (*HOUSE_VIEWS, *CURVE_VIEWS))
 
-    (warning,) = copied.export(run.run_id, to="h5", output=tmp_path / "second.h5").warnings
+    (warning,) = other_warnings(copied.export(run.run_id, to="h5", output=tmp_path / "second.h5"))
     assert "was imported" in warning
     first = datasets(hostile_h5)
     del first["house/mean_no_debris_items"]

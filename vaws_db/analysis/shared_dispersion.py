@@ -5,11 +5,13 @@ milder state's. Lognormals that are fitted one by one have different dispersions
 Lognormals with one shared dispersion cannot cross.
 """
 
+import math
 from collections.abc import Sequence
 from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import log_ndtr
 
 from vaws_db.analysis.curves import lognormal
 
@@ -58,3 +60,38 @@ def worst_crossing(curves: Sequence[StateCurve], speeds: np.ndarray, tolerance: 
         crossings.append(Crossing(milder.state, worse.state, float(speeds[at]), *chances))
     worst = max(crossings, key=lambda crossing: crossing.excess, default=None)
     return worst if worst is not None and worst.excess > tolerance else None
+
+
+def with_shared_dispersion(separate: Sequence[StateCurve], speeds: np.ndarray, shares: np.ndarray) -> list[StateCurve]:
+    """Fit all the states at once by maximum likelihood, with a median for each and one dispersion.
+
+    `shares` are the shares of the houses that reach each state, by state and speed. The search starts from the
+    `separate` fits. The model is a probit regression on ln V with an intercept for each state, so it has one maximum.
+    """
+    from scipy.optimize import minimize  # it takes 0.25 s to import, and the report needs only `worst_crossing`
+
+    moving = speeds > 0
+    shares = shares[:, moving]
+    # The speeds are scaled so that the slope is near 1, whatever the house.
+    log_medians = np.log([curve.median for curve in separate])
+    centre = float(log_medians.mean())
+    scale = float(np.mean([curve.dispersion for curve in separate]))
+    scaled_speeds = (np.log(speeds[moving]) - centre) / scale
+
+    def misfit_and_gradient(parameters: np.ndarray) -> tuple[float, np.ndarray]:
+        slope = parameters[0]
+        intercepts = parameters[1:, None]
+        z = intercepts + slope * scaled_speeds
+        log_reached = log_ndtr(z)
+        log_not_reached = log_ndtr(-z)
+        likelihood = np.sum(shares * log_reached + (1 - shares) * log_not_reached)
+        log_density = -z * z / 2 - math.log(2 * math.pi) / 2
+        by_z = shares * np.exp(log_density - log_reached) - (1 - shares) * np.exp(log_density - log_not_reached)
+        return -float(likelihood), -np.append(np.sum(by_z * scaled_speeds), by_z.sum(axis=1))
+
+    start = np.append(1.0, (centre - log_medians) / scale)
+    best = minimize(misfit_and_gradient, start, jac=True, method="BFGS", options={"gtol": 1e-9}).x
+    dispersion = scale / float(best[0])
+    # The true medians are in order. Those of two states that the same houses reach could swap by rounding.
+    medians = np.maximum.accumulate(np.exp(centre - best[1:] * dispersion))
+    return [StateCurve(curve.state, float(median), dispersion) for curve, median in zip(separate, medians, strict=True)]

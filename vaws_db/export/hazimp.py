@@ -3,40 +3,47 @@
 import math
 import re
 from collections.abc import Sequence
-from pathlib import Path
 from xml.etree import ElementTree
 from xml.sax.saxutils import escape
 
-from vaws_db.export.loss_curves import LossCurve, curve_ids, listed, on_shared_grid
-from vaws_db.scenario.settings import GUST
+from vaws_db.export.loss_curves import LossCurve, curve_ids, curve_warnings, listed, loss_curves, on_shared_grid
+from vaws_db.export.request import Request, Written
+from vaws_db.files import written_aside
+from vaws_db.hdf5.speed_definition import speed_definition
 
 NAMESPACE = "http://openquake.org/xmlns/nrml/0.5"
 INTENSITY = "0.2s gust at 10m height m/s"  # HazImp finds the hazard by this exact text
 
 
-def write_hazimp(path: Path, curves: Sequence[LossCurve]) -> list[str]:
-    """Write the file, and give any warnings."""
+def _model(named: dict[str, LossCurve]) -> str:
     root = ElementTree.Element("nrml", xmlns=NAMESPACE)
     model = ElementTree.SubElement(
         root, "vulnerabilityModel", id="vawsdb", assetCategory="buildings", lossCategory="structural"
     )
-    notes = [f"Wind speed is {GUST}."]
-    for name, curve in zip(curve_ids(curves), on_shared_grid(curves), strict=True):
+    for name, curve in named.items():
         function = ElementTree.SubElement(model, "vulnerabilityFunction", id=name, dist="LN")
         ElementTree.SubElement(function, "imls", imt=INTENSITY).text = listed(curve.speeds, " ")
         ElementTree.SubElement(function, "meanLRs").text = listed(curve.mean, " ")
         ElementTree.SubElement(function, "covLRs").text = listed(curve.cov, " ")
-        notes.append(f"{name}: {curve.provenance}")
     ElementTree.indent(root)
-    comment = re.sub("-(?=-)", "- ", escape("\n".join(notes)))  # two hyphens would end it
-    lines = [
-        '<?xml version="1.0" encoding="UTF-8"?>',
-        "<!--",
-        comment,
-        "-->",
-        ElementTree.tostring(root, "unicode"),
-        "",
-    ]
-    path.write_text("\n".join(lines), encoding="utf-8", newline="\n")
-    lone = (curve for curve in curves if math.isnan(curve.sd[-1]))
-    return [f"{curve.label} has one house and so no spread: its CoV is written as 0" for curve in lone]
+    return ElementTree.tostring(root, "unicode")
+
+
+def _comment(lines: Sequence[str]) -> str:
+    text = re.sub("-(?=-)", "- ", escape("\n".join(lines)))  # two hyphens would end the comment
+    return f"<!--\n{text}\n-->"
+
+
+def write(request: Request) -> Written:
+    curves = loss_curves(request)
+    named = dict(zip(curve_ids(curves), on_shared_grid(curves), strict=True))
+    notes = [f"Wind speed is {speed_definition(request.plans)}."]
+    notes += [f"{name}: {curve.provenance}" for name, curve in named.items()]
+    document = f'<?xml version="1.0" encoding="UTF-8"?>\n{_comment(notes)}\n{_model(named)}\n'
+    with written_aside(request.target) as aside:
+        aside.write_text(document, encoding="utf-8", newline="\n")
+    warnings = curve_warnings(curves)
+    for curve in curves:
+        if math.isnan(curve.sd[-1]):
+            warnings.append(f"{curve.label} has one house and so no spread: its CoV is written as 0")
+    return Written([request.target], warnings)

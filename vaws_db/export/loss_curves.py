@@ -8,7 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from duckdb import DuckDBPyConnection
 
-from vaws_db.store.catalogue import Run, Version
+from vaws_db.export.request import Request
+from vaws_db.hdf5.speed_definition import terrain_words
+from vaws_db.runs.plan import RunPlan
+from vaws_db.store.extract import check_still_stored
 from vaws_db.store.runs import read_rows
 
 JUST_BELOW = 0.01  # m/s. No finer, because pelicun keeps six digits
@@ -16,63 +19,70 @@ JUST_BELOW = 0.01  # m/s. No finer, because pelicun keeps six digits
 _NOT_TEXT = re.compile(r"na|nan|null|none|true|false|inf|infinity|[\d.e]*", re.IGNORECASE)  # to a CSV reader
 
 
-class DamageState(NamedTuple):
-    """A lognormal fragility curve, whose parameters are None if it has a `failure`."""
-
-    name: str
-    median: float | None
-    log_sd: float | None
-    failure: str | None
-
-
 class LossCurve(NamedTuple):
+    """The mean damage index of a run's houses at each speed. It is not a curve fitted to them."""
+
     run_id: int
     scenario: str
     label: str  # names the run
-    provenance: str
+    provenance: str  # all that is needed to repeat the run, and the terrain that its speeds are over
     speeds: np.ndarray
     mean: np.ndarray
     sd: np.ndarray  # NaN for a run of one house
-    states: tuple[DamageState, ...]
 
     @property
     def cov(self) -> np.ndarray:
+        """The coefficient of variation, which is taken as 0 where the mean is 0."""
         return np.divide(np.nan_to_num(self.sd), self.mean, out=np.zeros(len(self.mean)), where=self.mean > 0)
 
 
-def loss_curve(sql: DuckDBPyConnection, run: Run, version: Version) -> LossCurve:
-    """The mean of the houses at each speed, not a curve fitted to it."""
+def _loss_curve(sql: DuckDBPyConnection, plan: RunPlan) -> LossCurve:
+    run = plan.run
     points = read_rows(sql, "vulnerability", run)
-    states = sql.execute(
-        "SELECT curve, param1, param2, failure FROM curve_fits "
-        "JOIN (SELECT DISTINCT state, threshold FROM fragility WHERE run_id = $1) ON state = curve "
-        "WHERE run_id = $1 AND method = 'MLE' ORDER BY threshold",
-        [run.run_id],
-    ).fetchall()
-    label = f"{version.ref} (run {run.run_id})"
+    label = f"{plan.version.ref} (run {run.run_id})"
     provenance = (
-        f"{label}, content hash {version.content_hash}, {run.n_models} houses, seed {run.seed}, "
-        f"overrides {run.overrides}, engine {run.engine_version}"
+        f"{label}, content hash {plan.version.content_hash}, {run.n_models} houses, seed {run.seed}, "
+        f"overrides {run.overrides}, engine {run.engine_version}, {plan.scenario.settings['options.solver']} solver, "
+        f"{terrain_words(plan)}"
     )
-    speeds, mean, sd = (np.ma.filled(points[name], np.nan) for name in ("wind_speed", "mean_di", "sd_di"))
     return LossCurve(
-        run.run_id, version.name, label, provenance, speeds, mean, sd, tuple(map(DamageState._make, states))
+        run_id=run.run_id,
+        scenario=plan.version.name,
+        label=label,
+        provenance=provenance,
+        speeds=points["wind_speed"],
+        mean=points["mean_di"],
+        sd=np.ma.filled(points["sd_di"], np.nan),
     )
+
+
+def loss_curves(request: Request) -> list[LossCurve]:
+    """The curve of each run of the request, on its own speeds."""
+    with request.file.reading() as sql:
+        check_still_stored(sql, [plan.run for plan in request.plans])
+        return [_loss_curve(sql, plan) for plan in request.plans]
+
+
+def shared_grid(curves: Sequence[LossCurve]) -> np.ndarray:
+    """0, every speed of every curve, and a speed just below the first of each."""
+    just_below = [max(curve.speeds[0] - JUST_BELOW, 0.0) for curve in curves]
+    return np.unique(np.concatenate([[0.0], np.round(just_below, 9), *(curve.speeds for curve in curves)]))
 
 
 def on_shared_grid(curves: Sequence[LossCurve]) -> list[LossCurve]:
-    """The grid has every speed of every curve, so no curve changes. Each is 0 below its speeds and flat above them."""
-    starts = [max(curve.speeds[0] - JUST_BELOW, 0.0) for curve in curves]
-    grid = np.unique(np.concatenate([[0.0], np.round(starts, 9), *(curve.speeds for curve in curves)]))
+    """The curves on their shared grid, which changes none of them. Each is 0 below its speeds and flat above them."""
+    grid = shared_grid(curves)
 
-    def spread(curve: LossCurve, values: np.ndarray) -> np.ndarray:
+    def on_grid(curve: LossCurve, values: np.ndarray) -> np.ndarray:
         return np.where(grid > 0, np.interp(grid, curve.speeds, values, left=0.0), 0.0)
 
-    return [curve._replace(speeds=grid, mean=spread(curve, curve.mean), sd=spread(curve, curve.sd)) for curve in curves]
+    return [
+        curve._replace(speeds=grid, mean=on_grid(curve, curve.mean), sd=on_grid(curve, curve.sd)) for curve in curves
+    ]
 
 
-def curve_warnings(curve: LossCurve) -> list[str]:
-    """What a risk tool would take at face value, such as speeds that leave out part of the damage."""
+def _curve_warnings(curve: LossCurve) -> list[str]:
+    """Warn of what a risk tool would take at face value, such as speeds that leave out part of the damage."""
     warnings = []
     if curve.speeds[0] > 0 and curve.mean[0] > 0.01:
         warnings.append(
@@ -89,17 +99,26 @@ def curve_warnings(curve: LossCurve) -> list[str]:
     return warnings
 
 
+def curve_warnings(curves: Sequence[LossCurve]) -> list[str]:
+    """The warnings that every risk tool's export gives. The curves must be on their own speeds."""
+    return [warning for curve in curves for warning in _curve_warnings(curve)]
+
+
 def curve_ids(curves: Sequence[LossCurve]) -> list[str]:
-    """The scenarios' names in letters, digits, dots and underscores; with the run where that would be ambiguous."""
-    ids = [re.sub(r"[^A-Za-z0-9.]", "_", curve.scenario) for curve in curves]
-    counts = Counter(ids)
-    numbered = [f"{name}_run{curve.run_id}" for name, curve in zip(ids, curves, strict=True)]
-    plain = [
-        own if counts[name] > 1 or _NOT_TEXT.fullmatch(name) else name for name, own in zip(ids, numbered, strict=True)
-    ]
-    return plain if len(set(plain)) == len(plain) else numbered
+    """A distinct id for each curve: its scenario's name in letters, digits, dots and underscores.
+
+    The run's number is added to a name that two curves share, or that a CSV reader would not take as text.
+    """
+    names = [re.sub(r"[^A-Za-z0-9.]", "_", curve.scenario) for curve in curves]
+    numbered = [f"{name}_run{curve.run_id}" for name, curve in zip(names, curves, strict=True)]
+    counts = Counter(names)
+    ids = []
+    for name, with_number in zip(names, numbered, strict=True):
+        is_ambiguous = counts[name] > 1 or _NOT_TEXT.fullmatch(name)
+        ids.append(with_number if is_ambiguous else name)
+    return ids if len(set(ids)) == len(ids) else numbered  # a scenario may itself be named like `a_run1`
 
 
 def listed(values: np.ndarray, separator: str) -> str:
-    """With every digit."""
+    """The values as text, with every digit."""
     return separator.join(map(repr, values.tolist()))

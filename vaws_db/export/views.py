@@ -3,25 +3,26 @@
 from collections import deque
 from collections.abc import Iterator, Sequence
 from itertools import islice
-from pathlib import Path
+from typing import NamedTuple
 
-import pandas as pd
 import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from vaws_db.errors import VawsError, suggestion
-from vaws_db.export.tables import write_csv, write_parquet
-from vaws_db.export.workbook import MAX_ROWS, write_workbook
-from vaws_db.scenario.settings import GUST
-from vaws_db.store.catalogue import Run, records, scalar
+from vaws_db.hdf5.speed_definition import speed_definition
+from vaws_db.progress import Progress
+from vaws_db.runs.origin import run_label
+from vaws_db.runs.plan import RunPlan
+from vaws_db.store.catalogue import Run, scalar
 from vaws_db.store.database_file import DatabaseFile
+from vaws_db.store.extract import check_still_stored
 
 BATCH_ROWS = 500_000
 COLUMNS = "columns"  # the table that describes the others
 
-_OF_VERSIONS = {"scenarios": "scenario, version", "settings": "scenario, version, section, key"}  # and their order
 _OF_RUNS = ("runs", "run_warnings", "vulnerability", "fragility", "curve_fits")
-# The order of each house's rows.
+# These two give the order of each table's rows.
+_OF_VERSIONS = {"scenarios": "scenario, version", "settings": "scenario, version, section, key"}
 _OF_HOUSES = {
     "house_samples": "model",
     "house_results": "model, wind_speed",
@@ -41,7 +42,21 @@ TABLES = (*_OF_RUNS, *_OF_VERSIONS, *_OF_HOUSES, COLUMNS)
 WORKBOOK_TABLES = (*_OF_RUNS, *_OF_VERSIONS, "house_samples", COLUMNS)
 
 
+class PlannedTable(NamedTuple):
+    name: str
+    schema: pa.Schema  # each field has its description as metadata
+    queries: list[str]  # each gives one batch of rows
+    row_count: int  # 0 for the small tables, which are not counted
+
+
+class TableContents(NamedTuple):
+    name: str
+    schema: pa.Schema
+    batches: Iterator[pa.Table]
+
+
 def checked_tables(names: Sequence[str]) -> list[str]:
+    """The names, each once. A name that is not in `TABLES` is refused."""
     for name in names:
         if name not in TABLES:
             raise VawsError(f"'{name}' is not a table that can be exported{suggestion(name, TABLES)}")
@@ -49,105 +64,126 @@ def checked_tables(names: Sequence[str]) -> list[str]:
 
 
 def _houses_in(table: str, run: Run) -> int:
-    return run.detail if table in _DETAILED else run.trace if table in _TRACED else run.n_models
+    """The number of the run's houses that have rows in the table."""
+    if table in _DETAILED:
+        return run.detail
+    return run.trace if table in _TRACED else run.n_models
 
 
 def _rows(sql: DuckDBPyConnection, query: str) -> pa.Table:
     return pa.table(sql.sql(query))
 
 
+def _shares_debris(plan: RunPlan) -> bool:
+    settings = plan.scenario.settings
+    return bool(settings["options.debris"] and not settings["options.debris_vulnerability"])
+
+
+def _column_descriptions(tables: Sequence[str], plans: Sequence[RunPlan]) -> str:
+    """The query that gives the table `columns`: the views' comments, with what these runs add to them."""
+    speed = f"Wind speed: {speed_definition(plans)}".replace("'", "''")
+    return f"""
+        SELECT table_name AS "table", column_name AS "column", data_type AS type,
+            CASE column_name WHEN 'wind_speed' THEN '{speed}' ELSE comment END AS description
+        FROM duckdb_columns()
+        WHERE schema_name = 'main' AND database_name = current_database() AND table_name IN {list(tables)}
+        ORDER BY table_name, column_index"""
+
+
 class RunTables:
-    """The database is held for one batch at a time, so a long export neither blocks a run nor fills the memory."""
+    """Some tables of some runs.
 
-    def __init__(self, file: DatabaseFile, runs: Sequence[Run], tables: Sequence[str]) -> None:
-        self.file, self.runs, self.tables = file, runs, tables
-        self._chosen = f"run_id IN ({', '.join(str(run.run_id) for run in runs)})"
-        described = [table for table in tables if table != COLUMNS] or TABLES
-        self._columns = (
-            'SELECT table_name AS "table", column_name AS "column", data_type AS type, '
-            f"CASE column_name WHEN 'wind_speed' THEN 'Wind speed: {GUST}' ELSE comment END AS description "
-            "FROM duckdb_columns() WHERE schema_name = 'main' AND database_name = current_database() "
-            f"AND table_name IN ({', '.join(map(repr, described))}) ORDER BY table_name, column_index"
-        )
+    The database is held for one batch at a time, so a long export neither blocks a run nor fills the memory.
+    """
 
-    def _queries(self, sql: DuckDBPyConnection, table: str) -> list[str]:
-        if table == COLUMNS:
-            return [self._columns]
-        if table in _OF_VERSIONS:
-            versions = f"(SELECT scenario, version FROM runs WHERE {self._chosen})"
-            return [f"FROM {table} SEMI JOIN {versions} USING (scenario, version) ORDER BY {_OF_VERSIONS[table]}"]
+    def __init__(self, file: DatabaseFile, plans: Sequence[RunPlan], names: Sequence[str]) -> None:
+        self.file = file
+        self.plans = plans
+        self.runs = [plan.run for plan in plans]
+        self.names = names
+        described = [name for name in names if name != COLUMNS] or TABLES
+        self._columns_query = _column_descriptions(described, plans)
+        with file.reading() as sql:
+            check_still_stored(sql, self.runs)
+            columns = _rows(sql, self._columns_query).to_pylist()
+            self._descriptions = {(row["table"], row["column"]): row["description"] for row in columns}
+            self.planned = [self._plan(sql, name) for name in names]
+
+    def _schema(self, sql: DuckDBPyConnection, name: str) -> pa.Schema:
+        source = f"({self._columns_query})" if name == COLUMNS else name
+        fields = []
+        for field in _rows(sql, f"FROM {source} LIMIT 0").schema:
+            description = self._descriptions.get((name, field.name)) or ""
+            fields.append(field.with_metadata({"description": description}))
+        return pa.schema(fields)
+
+    def _queries_of_small_table(self, name: str) -> list[str]:
+        if name == COLUMNS:
+            return [self._columns_query]
+        if name in _OF_RUNS:
+            return [f"FROM {name} WHERE run_id = {run.run_id:d}" for run in self.runs]
+        versions = f"(SELECT scenario, version FROM runs WHERE run_id IN {[run.run_id for run in self.runs]})"
+        return [f"FROM {name} SEMI JOIN {versions} USING (scenario, version) ORDER BY {_OF_VERSIONS[name]}"]
+
+    def _plan(self, sql: DuckDBPyConnection, name: str) -> PlannedTable:
+        schema = self._schema(sql, name)
+        if name not in _OF_HOUSES:
+            return PlannedTable(name, schema, self._queries_of_small_table(name), row_count=0)
         queries = []
+        row_count = 0
         for run in self.runs:
-            own = f"FROM {table} WHERE run_id = {run.run_id:d}"
-            if table in _OF_RUNS:
-                queries.append(own)
-            elif per_house := scalar(sql, f"SELECT count(*) {own} AND model = 0"):
-                size = max(1, BATCH_ROWS // per_house)
-                queries += [
-                    f"{own} AND model >= {first} AND model < {first + size} ORDER BY {_OF_HOUSES[table]}"
-                    for first in range(0, _houses_in(table, run), size)
-                ]
-        return queries
+            of_run = f"FROM {name} WHERE run_id = {run.run_id:d}"
+            rows_per_house = scalar(sql, f"SELECT count(*) {of_run} AND model = 0")
+            houses = _houses_in(name, run) if rows_per_house else 0
+            row_count += rows_per_house * houses
+            batch_houses = max(1, BATCH_ROWS // max(rows_per_house, 1))
+            for first in range(0, houses, batch_houses):
+                models = f"model >= {first} AND model < {first + batch_houses}"
+                queries.append(f"{of_run} AND {models} ORDER BY {_OF_HOUSES[name]}")
+        return PlannedTable(name, schema, queries, row_count)
 
-    def _still_there(self, sql: DuckDBPyConnection) -> None:
-        found = {(run.run_id, run.created_at) for run in records(sql, Run, self._chosen)}
-        for run in self.runs:
-            if (run.run_id, run.created_at) not in found:
-                raise VawsError(f"run {run.run_id} was removed while it was being exported")
+    def cell_count(self) -> int:
+        return sum(table.row_count * len(table.schema) for table in self.planned)
 
-    def _batches(self, queries: Sequence[str]) -> Iterator[pa.Table]:
+    def _batches(self, queries: Sequence[str], progress: Progress) -> Iterator[pa.Table]:
         """The rows of each query. Small ones share a connection, since opening the file is slow."""
-        waiting, read = deque(queries), deque[pa.Table]()
+        waiting = deque(queries)
         while waiting:
+            fetched = deque[pa.Table]()
             with self.file.reading() as sql:
-                self._still_there(sql)
-                while waiting and sum(map(len, read)) < BATCH_ROWS // 2:
-                    read.append(_rows(sql, waiting.popleft()))
-            while read:
-                yield read.popleft()
+                check_still_stored(sql, self.runs)
+                while waiting and sum(map(len, fetched)) < BATCH_ROWS // 2:
+                    fetched.append(_rows(sql, waiting.popleft()))
+            progress.advance(len(queries) - len(waiting), len(queries))
+            while fetched:
+                yield fetched.popleft()
 
-    def _contents(self) -> Iterator[tuple[pa.Schema, Iterator[pa.Table]]]:
-        """Each table's columns, with their descriptions, and its rows, which must be taken before the next table's."""
-        planned = []
-        with self.file.reading() as sql:
-            self._still_there(sql)
-            notes = {(table, column): text for table, column, _, text in sql.execute(self._columns).fetchall()}
-            for table in self.tables:
-                empty = _rows(sql, f"FROM {f'({self._columns})' if table == COLUMNS else table} LIMIT 0")
-                fields = [f.with_metadata({"description": notes.get((table, f.name)) or ""}) for f in empty.schema]
-                planned.append((pa.schema(fields), self._queries(sql, table)))
-        batches = self._batches([query for _, queries in planned for query in queries])
-        for schema, queries in planned:
-            yield schema, islice(batches, len(queries))
+    def contents(self, progress: Progress) -> Iterator[TableContents]:
+        """Each table in turn. Take all of its batches before going on to the next table."""
+        batches = self._batches([query for table in self.planned for query in table.queries], progress)
+        for table in self.planned:
+            yield TableContents(table.name, table.schema, islice(batches, len(table.queries)))
+
+    def _missing_houses(self, run: Run) -> Iterator[str]:
+        for option, limited in (("--detail", _DETAILED), ("--trace", _TRACED)):
+            names = [name for name in limited if name in self.names]
+            houses = _houses_in(limited[0], run)
+            # Most runs store no loads. That is worth a word only to someone who chose those tables.
+            as_expected = houses == 0 and len(self.names) == len(TABLES)
+            if names and houses < run.n_models and not as_expected:
+                yield (
+                    f"run {run.run_id} stored {', '.join(names)} for {houses:,} of its {run.n_models:,} houses "
+                    f"({option}), and only those are exported"
+                )
 
     def warnings(self) -> list[str]:
-        """Of tables that hold only some of a run's houses."""
-        found = []
-        for run in self.runs:
-            for option, kept in (("--detail", _DETAILED), ("--trace", _TRACED)):
-                tables, houses = [table for table in kept if table in self.tables], _houses_in(kept[0], run)
-                # No loads is the usual case, and is worth a word only to someone who asked for them.
-                if tables and houses < run.n_models and (houses or len(self.tables) < len(TABLES)):
-                    found.append(
-                        f"run {run.run_id} stored {', '.join(tables)} for {houses:,} of its {run.n_models:,} houses "
-                        f"({option}), and only those are exported"
-                    )
-        return found
-
-    def write_files(self, paths: Sequence[Path], form: str) -> None:
-        """A path for each table."""
-        write = write_csv if form == "csv" else write_parquet
-        for path, (schema, batches) in zip(paths, self._contents(), strict=True):
-            write(path, schema, batches)
-
-    def write_workbook(self, path: Path) -> None:
-        with self.file.reading() as sql:
-            for table in (table for table in self.tables if table in _OF_HOUSES):
-                if (rows := scalar(sql, f"SELECT count(*) FROM {table} WHERE {self._chosen}")) > MAX_ROWS:
-                    raise VawsError(
-                        f"{table} has {rows:,} rows, past Excel's limit of {MAX_ROWS:,}: export it to csv or parquet"
-                    )
-        sheets: dict[str, pd.DataFrame] = {}
-        for table, (schema, batches) in zip(self.tables, self._contents(), strict=True):
-            sheets[table] = pa.concat_tables([schema.empty_table(), *batches]).to_pandas(integer_object_nulls=True)
-        write_workbook(path, sheets)
+        """Say which tables hold only some of a run's houses, and where `se_di` is too small."""
+        warnings: list[str] = []
+        for plan in self.plans:
+            warnings += self._missing_houses(plan.run)
+            if "vulnerability" in self.names and _shares_debris(plan):
+                warnings.append(
+                    f"{run_label(plan.run, plan.version)}: vulnerability.se_di is too small, because it takes the "
+                    "houses as independent. With options.debris_vulnerability off, the houses share their debris"
+                )
+        return warnings

@@ -15,6 +15,12 @@ from vaws_db.inputs.limits import MAGNITUDE
 _DAMAGE = (OSError, KeyError, RuntimeError, ValueError, TypeError, OverflowError)
 UNREADABLE = (VawsError, *_DAMAGE)  # all that reading one dataset can raise
 
+# From the HDF5 file format: where the superblock has its version, and where each version has the size of the file.
+_SIGNATURE = b"\x89HDF\r\n\x1a\n"
+_SUPERBLOCK_BYTES = 56
+_VERSION_AT = 8
+_SIZE_AT_BY_VERSION = {0: 40, 1: 44, 2: 28, 3: 28}
+
 
 class Allowed(NamedTuple):
     """The values that a quantity can have."""
@@ -28,7 +34,8 @@ class Reader:
     """An open file. Its errors name the file and the dataset."""
 
     def __init__(self, path: Path, file: h5py.File) -> None:
-        self.path, self.file = path, file
+        self.path = path
+        self.file = file
 
     def error(self, place: str, cause: str) -> VawsError:
         return VawsError(f"{self.path}, {place.lstrip('/')}: {cause}")
@@ -37,6 +44,7 @@ class Reader:
         return VawsError(f"{self.path} is of another house: {sign}")
 
     def find(self, place: str) -> h5py.Dataset | None:
+        """The dataset at `place`, or None if the file has nothing there."""
         try:
             found = self.file[place]
         except KeyError:
@@ -48,6 +56,7 @@ class Reader:
         return found
 
     def need(self, place: str) -> h5py.Dataset:
+        """The dataset at `place`, which the file must have."""
         if (found := self.find(place)) is None:
             raise VawsError(f"{self.path} is not a whole results.h5: it has no {place}")
         return found
@@ -58,14 +67,18 @@ class Reader:
             return [None] * len(names)
         if not isinstance(self.file[group], h5py.Group):
             raise self.error(group, "is a dataset, where a results.h5 has a group")
-        held, places = set(self.file[group]), list[str | None]()
+        held = set(self.file[group])
         strangers = set(held)
+        places: list[str | None] = []
         for name in names:
-            # VAWS writes a slash as it is, which makes groups within groups.
-            spelling = name if h5_name(name) not in held and "/" in name else h5_name(name)
-            there = spelling in held or ("/" in spelling and f"{group}/{spelling}" in self.file)
-            places.append(f"{group}/{spelling}" if there else None)
-            strangers.discard(spelling.lstrip("/").partition("/")[0] if there else None)
+            if h5_name(name) in held:
+                places.append(f"{group}/{h5_name(name)}")
+                strangers.discard(h5_name(name))
+            elif "/" in name and f"{group}/{name}" in self.file:  # VAWS writes a slash as it is, which nests groups
+                places.append(f"{group}/{name}")
+                strangers.discard(name.lstrip("/").partition("/")[0])
+            else:
+                places.append(None)
         if strangers:
             raise self.another_house(f"it has {group}/{min(map(str, strangers))}, which the scenario does not")
         return places
@@ -87,23 +100,38 @@ class Reader:
         if gaps:
             wrong &= ~np.isnan(values)
         if wrong.any():
-            value, model = values[wrong][0], models[np.argwhere(wrong)[0][-1]]
+            value = values[wrong][0]
+            model = models[np.argwhere(wrong)[0][-1]]
             cause = "has no value (NaN)" if np.isnan(value) else f"has the impossible value {value:g}"
             raise self.error(place, f"model {model} {cause}")
         return values
 
 
+def _is_cut_short(path: Path) -> bool:
+    """Whether an HDF5 file is shorter than the size that its first block, the superblock, gives."""
+    with path.open("rb") as file:
+        superblock = file.read(_SUPERBLOCK_BYTES)
+    if not superblock.startswith(_SIGNATURE):  # it is further in, after a block of the user's own
+        return False
+    if len(superblock) < _SUPERBLOCK_BYTES:
+        return True
+    at = _SIZE_AT_BY_VERSION.get(superblock[_VERSION_AT])
+    return at is not None and int.from_bytes(superblock[at : at + 8], "little") > path.stat().st_size
+
+
 @contextmanager
 def opened(path: Path) -> Iterator[Reader]:
-    """A file to read, with any damage to it reported as bad input."""
+    """Open a file to read. Any damage to it is reported as bad input."""
+    if path.is_dir():
+        raise VawsError(f"{path} is a folder, not a results.h5")
     if not path.is_file():
-        raise VawsError(f"{path} is a folder, not a results.h5" if path.is_dir() else f"there is no file {path}")
+        raise VawsError(f"there is no file {path}")
     try:
+        if not h5py.is_hdf5(path):
+            raise VawsError(f"{path} is not an HDF5 file")
+        if _is_cut_short(path):
+            raise VawsError(f"{path} is cut short: it was not written or copied to the end")
         with h5py.File(path, "r", locking=False) as file:
             yield Reader(path, file)
     except _DAMAGE as error:
-        if "file signature not found" in str(error):
-            raise VawsError(f"{path} is not an HDF5 file") from error
-        if "truncated file" in str(error):
-            raise VawsError(f"{path} is cut short: it was not written or copied to the end") from error
         raise VawsError(f"cannot read {path} as an HDF5 file: {error}") from error

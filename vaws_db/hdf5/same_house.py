@@ -1,4 +1,4 @@
-"""Whether a results.h5 can have come from a scenario. The file holds no inputs, so this goes by their traces."""
+"""Whether a results.h5 can have come from a scenario. The file holds no inputs, so we go by signs of them."""
 
 from collections.abc import Iterator
 
@@ -14,6 +14,7 @@ _ROUNDING = 1e-6
 
 
 def check_names(reader: Reader, scenario: Scenario) -> None:
+    """Refuse a file whose components are not exactly the scenario's."""
     for group, names in (
         ("connection/strength", [row.conn_name for row in scenario["connections"]]),
         ("zone/cpe", [row.name for row in scenario["zones"]]),
@@ -22,9 +23,8 @@ def check_names(reader: Reader, scenario: Scenario) -> None:
     ):
         for name, place in zip(names, reader.places(group, names), strict=True):
             if place is None:
-                raise reader.another_house(
-                    f"it has no {group}/{name}, though the scenario has that {group.split('/')[0]}"
-                )
+                kind = group.partition("/")[0]
+                raise reader.another_house(f"it has no {group}/{name}, though the scenario has that {kind}")
 
 
 def _differ(found: np.ndarray, expected: np.ndarray) -> np.ndarray:
@@ -32,11 +32,15 @@ def _differ(found: np.ndarray, expected: np.ndarray) -> np.ndarray:
 
 
 def check_costs(reader: Reader, scenario: Scenario, houses: Houses, models: range) -> None:
-    """The costs must add up, and give the damage index at the scenario's replace_cost."""
-    steps, replace_cost = houses.steps, scenario.house.replace_cost
-    repair, share = steps["repair_cost"], steps["di_except_water"]
-    implied = repair[(share > 0) & (share < 1)] / share[(share > 0) & (share < 1)]
-    if len(implied) and not _differ(implied, implied[0]).any() and _differ(implied[0], replace_cost):
+    """Refuse costs that do not add up, or that do not give the damage index at the scenario's replace_cost."""
+    steps = houses.steps
+    replace_cost = scenario.house.replace_cost
+    repair = steps["repair_cost"]
+    share = steps["di_except_water"]
+    partly_damaged = (share > 0) & (share < 1)
+    implied = repair[partly_damaged] / share[partly_damaged]
+    implies_one_cost = len(implied) > 0 and not _differ(implied, implied[0]).any()
+    if implies_one_cost and _differ(implied[0], replace_cost):
         raise reader.another_house(f"its replace_cost is {implied[0]:,.2f}, and the scenario's {replace_cost:,.2f}")
     di = np.where(share >= 1, 1, np.minimum((repair + steps["water_ingress_cost"]) / replace_cost, 1))
     for name, wrong, source in (
@@ -50,41 +54,55 @@ def check_costs(reader: Reader, scenario: Scenario, houses: Houses, models: rang
             raise reader.error(f"house/{name}", f"{steps[name][house, step]:g}, of {place}, is not {source}")
 
 
-def profile_misfits(house_type: HouseType, profiles: np.ndarray, found: np.ndarray) -> Iterator[str]:
-    """The sign, if any, that these gust profiles and their multipliers are not the scenario's."""
+def profile_misfits(house_type: HouseType, profiles: np.ndarray, found: np.ndarray) -> list[str]:
+    """Give the first sign, if there is one, that these gust profiles and their multipliers are not the scenario's."""
     multipliers = house_type.distributions.terrain_height_multipliers
-    if (unknown := (profiles < 1) | (profiles > len(multipliers))).any():
-        yield f"it uses gust profile {profiles[unknown][0]}, and the scenario has {len(multipliers)}"
-    elif (wrong := _differ(found, expected := multipliers[profiles - 1])).any():
-        yield (
+    unknown = (profiles < 1) | (profiles > len(multipliers))
+    if unknown.any():
+        return [f"it uses gust profile {profiles[unknown][0]}, and the scenario has {len(multipliers)}"]
+    expected = multipliers[profiles - 1]
+    wrong = _differ(found, expected)
+    if wrong.any():
+        return [
             f"its gust profile {profiles[wrong][0]} gives a multiplier of {found[wrong][0]:g}, and the scenario's "
             f"gives {expected[wrong][0]:g} at the height of its house"
-        )
+        ]
+    return []
 
 
 def _could_be_drawn(values: np.ndarray, means: np.ndarray, cvs: np.ndarray) -> bool:
-    """From these lognormals, one per construction level, in any mix."""
-    if not (means.all() and values.all()):
-        return bool((values.all() or not means.all()) and (means.any() or not values.any()))
+    """Whether the values can be a sample of these lognormals, one for each construction level, in any mix."""
+    if means.all() and not values.all():  # only a mean of 0 gives a value of 0
+        return False
+    if not means.all():
+        return bool(means.any() or not values.any())
     sigmas = np.sqrt(np.log1p(cvs**2))
-    centres, margin = np.log(means) - sigmas**2 / 2, STANDARD_ERRORS * sigmas.max() / np.sqrt(values.size) + _ROUNDING
+    centres = np.log(means) - sigmas**2 / 2
+    margin = STANDARD_ERRORS * sigmas.max() / np.sqrt(values.size) + _ROUNDING
     return bool(centres.min() - margin <= np.log(values).mean() <= centres.max() + margin)
+
+
+def _level_factors(scenario: Scenario, key: str) -> np.ndarray:
+    """The factors of the construction levels, and 1, since VAWS may have ignored the levels."""
+    return np.array([1, *(scenario.settings[f"construction_levels.{key}"] or ())])
 
 
 def connection_misfits(
     scenario: Scenario, house_type: HouseType, strengths: np.ndarray, dead_loads: np.ndarray
 ) -> Iterator[str]:
-    """A sign for each type whose values the scenario cannot have drawn. NaN is a value that the file lacks."""
-    drawn = {"strength": strengths, "dead_load": dead_loads}
-    # VAWS may have ignored the construction levels, so a factor of 1 is always possible.
-    levels = [np.array([1, *(scenario.settings[f"construction_levels.{n}_factors"] or ())]) for n in ("mean", "cv")]
+    """Give a sign for each type whose values the scenario cannot have drawn. NaN is a value that the file lacks."""
+    quantities = (
+        ("strength", strengths, _level_factors(scenario, "mean_factors"), _level_factors(scenario, "cv_factors")),
+        ("dead_load", dead_loads, np.ones(1), np.ones(1)),
+    )
     types = np.array(house_type.names.connection_types)
     for row in scenario["conn_types"]:
-        for name, (mean_factors, cv_factors) in (("strength", levels), ("dead_load", np.ones((2, 1)))):
-            values = drawn[name][:, types == row.type_name]
+        for name, drawn, mean_factors, cv_factors in quantities:
+            values = drawn[:, types == row.type_name]
             values = values[~np.isnan(values)]
-            mean, sd = getattr(row, f"{name}_mean"), getattr(row, f"{name}_std")
-            if values.size and not _could_be_drawn(values, mean * mean_factors, sd / (mean or 1) * cv_factors):
+            mean = getattr(row, f"{name}_mean")
+            cv = getattr(row, f"{name}_std") / (mean or 1)
+            if values.size and not _could_be_drawn(values, mean * mean_factors, cv * cv_factors):
                 yield (
                     f"its connections of type {row.type_name} have a mean {name} of {values.mean():.4g} kN, "
                     f"and the scenario's {mean:.4g} kN"
@@ -92,10 +110,8 @@ def connection_misfits(
 
 
 def check_draws(reader: Reader, scenario: Scenario, house_type: HouseType, houses: Houses) -> None:
-    """This is what tells a house from its retrofit, whose parts have the same names."""
-    sites, connections = houses.sites, houses.connections
-    if signs := [
-        *profile_misfits(house_type, sites["profile_index"], sites["terrain_height_multiplier"]),
-        *connection_misfits(scenario, house_type, connections["strength"], connections["dead_load"]),
-    ]:
+    """Refuse houses that the scenario cannot have drawn. This is what tells a house from its retrofit."""
+    signs = profile_misfits(house_type, houses.sites["profile_index"], houses.sites["terrain_height_multiplier"])
+    signs += connection_misfits(scenario, house_type, houses.connections["strength"], houses.connections["dead_load"])
+    if signs:
         raise reader.another_house(signs[0])

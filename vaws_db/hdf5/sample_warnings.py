@@ -11,7 +11,7 @@ import numpy as np
 from vaws_db.engine.cohorts import Samples
 from vaws_db.engine.house_type import HouseType
 from vaws_db.hdf5.reader import UNREADABLE, Reader, opened
-from vaws_db.hdf5.results import SAME_SPEED
+from vaws_db.hdf5.results import same_speeds
 from vaws_db.hdf5.same_house import connection_misfits, profile_misfits
 from vaws_db.hdf5.settings import readable_settings
 from vaws_db.inputs.columns import spelled
@@ -20,31 +20,46 @@ from vaws_db.scenario.scenario import Scenario
 from vaws_db.scenario.settings import Settings
 from vaws_db.store.catalogue import Version
 
+# The starts of the names of settings that do not change what happens to given houses.
 _IGNORED = (
-    *("main.no_models", "main.random_seed", "main.model_name"),
-    *("options.save_heatmaps", "heatmap.", "fragility_thresholds.states"),
+    "main.no_models",
+    "main.random_seed",
+    "main.model_name",
+    "main.terrain_category",
+    "options.save_heatmaps",
+    "heatmap.",
+    "fragility_thresholds.states",
 )
 _MOST_SIGNS = 3
+
+
+def _misfits(scenario: Scenario, house_type: HouseType, samples: Samples) -> list[str]:
+    strengths = samples["connections", "strength"]
+    dead_loads = samples["connections", "dead_load"]
+    signs = list(connection_misfits(scenario, house_type, strengths, dead_loads))
+    profiles = samples.get(("sites", "profile_index"))
+    multipliers = samples.get(("sites", "terrain_height_multiplier"))
+    if profiles is not None and multipliers is not None:
+        signs += profile_misfits(house_type, profiles, multipliers)
+    return signs
 
 
 def _other_houses(
     reader: Reader, version: Version, scenario: Scenario, house_type: HouseType, samples: Samples
 ) -> Iterator[str]:
-    noted, name = reader.file.attrs, reader.path.name
-    made_from = str(noted.get("content_hash", ""))
-    # The hash says more than the draws can, unless that run took its houses from a file too.
-    if made_from == version.content_hash and str(noted.get("source")) == "drawn":
+    """Warn if the file's houses are not such as the version would draw."""
+    attributes = reader.file.attrs
+    name = reader.path.name
+    made_from = str(attributes.get("content_hash", ""))
+    # A matching hash proves that the inputs are the same, unless that run took its houses from a file too.
+    if made_from == version.content_hash and str(attributes.get("source")) == "drawn":
         return
-    signs = [*connection_misfits(scenario, house_type, *(samples["connections", n] for n in ("strength", "dead_load")))]
-    profiles, multipliers = (samples.get(("sites", n)) for n in ("profile_index", "terrain_height_multiplier"))
-    if profiles is not None and multipliers is not None:
-        signs += profile_misfits(house_type, profiles, multipliers)
     effect = f"The run has the file's strengths, dead loads and pressure coefficients, not those of {version.ref}"
-    if signs:
+    if signs := _misfits(scenario, house_type, samples):
         more = f"; and {len(signs) - _MOST_SIGNS} more" if len(signs) > _MOST_SIGNS else ""
         yield f"the houses of {name} do not fit {version.ref}: {'; '.join(signs[:_MOST_SIGNS])}{more}. {effect}"
     elif made_from not in ("", version.content_hash):  # a slight retrofit does not show in a few houses
-        origin = f"{noted.get('scenario')}@{noted.get('version')}"
+        origin = f"{attributes.get('scenario')}@{attributes.get('version')}"
         yield f"{name} was made from {origin}, whose inputs are not those of {version.ref}. {effect}"
 
 
@@ -67,30 +82,40 @@ def _same(a: Any, b: Any) -> bool:
 
 
 def _in_use(name: str, values: dict[str, Any]) -> bool:
-    """A section has no effect while its option is off."""
+    """Whether the setting has an effect. Those of a section have none while its option is off."""
     if name == "debris.building_spacing" and values.get("options.differential_shielding"):
         return True
     return values.get(f"options.{name.partition('.')[0]}") is not False
 
 
+def _shown(value: Any) -> str:
+    return "not set" if value is None else spelled(value)
+
+
 def _other_settings(reader: Reader, settings: Settings) -> Iterator[str]:
-    speeds, own_speeds, ignored = _speeds(reader), np.array(settings.wind_speeds), list(_IGNORED)
+    """Name each setting that matters and differs, with both values."""
+    ignored: tuple[str, ...] = _IGNORED
+    speeds = _speeds(reader)
     if speeds is not None:
-        ignored.append("main.wind_speed_")  # the speeds themselves say more: VAWS stretches its step
-        if len(speeds) != len(own_speeds) or not (np.abs(speeds - own_speeds) < SAME_SPEED).all():
+        ignored += ("main.wind_speed_",)  # compare the speeds themselves, since VAWS stretches its step
+        own_speeds = np.array(settings.wind_speeds)
+        if not same_speeds(speeds, own_speeds):
             yield f"wind_speeds ({_span(speeds)} in the file, {_span(own_speeds)} here)"
-    theirs, own = readable_settings(reader), {name: settings[name] for name in settings.texts()}
+    theirs = readable_settings(reader)
+    own = {name: settings[name] for name in settings.all_texts()}
     for name, value in theirs.items():
-        matters = not name.startswith(tuple(ignored)) and _in_use(name, theirs) and _in_use(name, own)
+        matters = not name.startswith(ignored) and _in_use(name, theirs) and _in_use(name, own)
         if matters and not _same(value, own.get(name)):
-            there, here = ("not set" if each is None else spelled(each) for each in (value, own.get(name)))
-            yield f"{name} ({there} in the file, {here} here)"
+            yield f"{name} ({_shown(value)} in the file, {_shown(own.get(name))} here)"
 
 
 def sample_warnings(
     path: Path, version: Version, scenario: Scenario, house_type: HouseType, samples: Samples
 ) -> list[str]:
-    """`scenario` has the run's settings, and `samples` are the houses that were read from `path`."""
+    """Warn of houses and settings in the file that are not the run's.
+
+    `scenario` has the run's settings, and `samples` are the houses that were read from `path`.
+    """
     warnings: list[str] = []
     with opened(path) as reader:
         with suppress(*UNREADABLE):

@@ -1,5 +1,6 @@
 """Reading the drawn houses of a results.h5, ours or VAWS's."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 import h5py
@@ -8,9 +9,10 @@ import numpy as np
 from vaws_db.engine.cohorts import Samples
 from vaws_db.engine.house_type import Names
 from vaws_db.errors import VawsError
+from vaws_db.hdf5.names import COMPONENTS
 from vaws_db.hdf5.reader import Allowed, Reader, opened
 
-# By array of `Houses`: each value that is drawn.
+# Each value that is drawn, by the array of `Houses` that holds it.
 SAMPLED: dict[str, dict[str, Allowed]] = {
     "sites": {
         "wind_dir_index": Allowed(0, 7, whole=True),
@@ -29,24 +31,36 @@ SAMPLED: dict[str, dict[str, Allowed]] = {
 }
 
 
+def _drawn_items(file: h5py.File) -> Iterator[object]:
+    """Whatever the file has at the places of drawn values."""
+    for name in SAMPLED["sites"]:
+        yield file.get(f"house/{name}")
+    for array, component in COMPONENTS.items():
+        for name in SAMPLED[array]:
+            group = file.get(f"{component}/{name}")
+            if isinstance(group, h5py.Group):
+                yield from group.values()
+
+
 def _models(reader: Reader) -> int:
-    file = reader.file
-    groups = (file.get(f"{array[:-1]}/{name}") for array, names in SAMPLED.items() for name in names)
-    per_component = (item for group in groups if isinstance(group, h5py.Group) for item in group.values())
-    for items in ((file.get(f"house/{name}") for name in SAMPLED["sites"]), per_component):
-        for item in items:
-            if isinstance(item, h5py.Dataset) and item.shape and item.shape[-1]:
-                return int(item.shape[-1])
+    """The number of houses, from the first drawn value that the file has. Any of them may be absent."""
+    for item in _drawn_items(reader.file):
+        if isinstance(item, h5py.Dataset) and item.shape and item.shape[-1]:
+            return int(item.shape[-1])
     raise VawsError(f"{reader.path} holds no drawn houses: it is not a results.h5")
 
 
 def count_samples(path: Path) -> int:
+    """The number of houses in the file."""
     with opened(path) as reader:
         return _models(reader)
 
 
 def _component_values(reader: Reader, place: str, held: int, models: int, allowed: Allowed) -> np.ndarray:
-    """All NaN is a value that the file lacks. Some NaN is refused: the houses would be neither its nor ours."""
+    """Read one component's values. If all are NaN, the file lacks them.
+
+    Values of which only some are NaN are refused: the houses would be neither the file's nor ours.
+    """
     values = reader.numbers(place, (held,), range(models), allowed, gaps=True)
     if (gaps := np.isnan(values)).any() and not gaps.all():
         hint = f": take the houses before it with --models {gaps.argmax()}" if gaps.argmax() else ""
@@ -54,9 +68,21 @@ def _component_values(reader: Reader, place: str, held: int, models: int, allowe
     return values
 
 
+def _group_values(
+    reader: Reader, group: str, components: list[str], held: int, models: int, allowed: Allowed
+) -> np.ndarray:
+    """One drawn value by house and component. It is NaN for a component that the file lacks."""
+    values = np.full((models, len(components)), np.nan)
+    for i, place in enumerate(reader.places(group, components)):
+        if place is not None:
+            values[:, i] = _component_values(reader, place, held, models, allowed)
+    return values
+
+
 def read_samples(path: Path, names: Names, models: int, warnings: list[str]) -> Samples:
-    """The first `models` houses. What the file lacks is left to be drawn, with a warning."""
-    samples, lacking = {}, []
+    """Read the first `models` houses. What the file lacks is left to be drawn, and `warnings` gets a line about it."""
+    samples = {}
+    lacking = []
     with opened(path) as reader:
         held = _models(reader)
         if models > held:
@@ -67,14 +93,12 @@ def read_samples(path: Path, names: Names, models: int, warnings: list[str]) -> 
             else:
                 values = reader.numbers(f"house/{name}", (held,), range(models), allowed)
                 samples["sites", name] = values.astype(int) if allowed.whole else values
-        for array in ("connections", "zones", "coverages"):
+        for array, component in COMPONENTS.items():
             components = getattr(names, array)
             for name, allowed in SAMPLED[array].items():
-                group = f"{array[:-1]}/{name}"
-                samples[array, name] = values = np.full((models, len(components)), np.nan)
-                for i, place in enumerate(reader.places(group, components)):
-                    if place is not None:
-                        values[:, i] = _component_values(reader, place, held, models, allowed)
+                group = f"{component}/{name}"
+                values = _group_values(reader, group, components, held, models, allowed)
+                samples[array, name] = values
                 if absent := int(np.isnan(values[0]).sum()):
                     lacking.append(group if absent == len(components) else f"{group} of {absent} {array}")
     if lacking:

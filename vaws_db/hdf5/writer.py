@@ -2,43 +2,46 @@
 
 import json
 from collections.abc import Iterable, Mapping
-from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import h5py
 import numpy as np
-from h5py import h5a, h5d, h5p, h5s, h5t
 
 from vaws_db.engine.house_type import Names
 from vaws_db.engine.records import NEVER, Houses, Traces
-from vaws_db.hdf5.names import h5_name
+from vaws_db.hdf5.datasets import DatasetWriter
+from vaws_db.hdf5.guarded_file import created
+from vaws_db.hdf5.names import COMPONENTS, h5_name
 from vaws_db.hdf5.settings import input_values
-from vaws_db.scenario.settings import GUST, Settings
+from vaws_db.scenario.settings import Settings
 
-CHUNK_MODELS = 250
-
-_UNITS = {
-    name: unit
-    for unit, names in {
-        "m/s": "wind_speeds capacity",
-        "kN": "load strength dead_load strength_positive strength_negative",
-        "kPa": "qz pressure_cpe pressure_cpe_str",
-        "m2": "damaged_area breached_area",
-        "dollars": "repair_cost water_ingress_cost repair_cost_by_scenario",
-        "percent": "water_ingress_perc",
-        "kg m/s": "momentum_capacity",
-    }.items()
-    for name in names.split()
-}
-_REPETITIVE = ("damaged", "breached", "breached_area", "damaged_area", "prop_damaged")  # worth the time to compress
+_SITE_VALUES = ("wind_dir_index", "profile_index", "terrain_height_multiplier", "shielding_multiplier")
 _STEP_VALUES = (
-    *("di", "di_except_water", "repair_cost", "water_ingress_cost", "water_ingress_perc", "qz", "cpi"),
-    *("breached_area", "window_breached", "no_debris_items", "no_debris_impacts"),
+    "di",
+    "di_except_water",
+    "repair_cost",
+    "water_ingress_cost",
+    "water_ingress_perc",
+    "qz",
+    "cpi",
+    "breached_area",
+    "window_breached",
+    "no_debris_items",
+    "no_debris_impacts",
 )
+# The datasets under debris/, each with the step value that it repeats.
 _DEBRIS_VALUES = {"no_items": "no_debris_items", "no_impacts": "no_debris_impacts", "damaged_area": "breached_area"}
 
-Curves = Mapping[str, Mapping[str, np.ndarray]]  # the columns of vulnerability, fragility and curve_fits
+Columns = Mapping[str, np.ndarray]
+
+
+class Curves(NamedTuple):
+    """A run's rows in the tables of these names."""
+
+    vulnerability: Columns
+    fragility: Columns
+    curve_fits: Columns
 
 
 class Block(NamedTuple):
@@ -46,125 +49,139 @@ class Block(NamedTuple):
 
     first_model: int
     houses: Houses
-    traces: Traces | None
-    items_per_source: np.ndarray | None  # by step
+    traces: Traces | None  # None if the run's loads are not known
+    items_per_source: np.ndarray | None  # by step; None if the run could not be simulated again
 
 
-@cache
-def _stored_type(dtype: np.dtype) -> h5t.TypeID:
-    return h5t.py_create(dtype, logical=True)
+def estimated_bytes(settings: Settings, names: Names, loads: bool) -> float:
+    """The size of the file, to within about a tenth for a house of hundreds of connections."""
+    connections = len(names.connections)
+    zones = len(names.zones)
+    coverages = len(names.coverages)
+    fixed_values = 3 * connections + 4 * zones + 5 * coverages
+    # Compression leaves about a third of the house's own values, and almost nothing of the components' flags.
+    values_per_speed = 0.33 * (len(_STEP_VALUES) + len(names.damage_scenarios) + 2 * names.real_groups)
+    values_per_speed += 0.02 * (connections + 2 * coverages)
+    if loads:
+        values_per_speed += connections + 2 * zones + coverages
+    return float(8 * settings["main.no_models"] * (fixed_values + settings.speed_count * values_per_speed))
 
 
-class _Writer:
-    """A house has thousands of small datasets, which h5py's low-level calls write in a third of the time."""
+class _Layout:
+    """Knows the path and the shape of everything that is written for each house."""
 
-    def __init__(self, file: h5py.File, models: int) -> None:
-        self.file, self.models, self.first = file, models, 0
-        self._datasets: dict[str, h5d.DatasetID] = {}
-        self._links = h5p.create(h5p.LINK_CREATE)
-        self._links.set_create_intermediate_group(True)
-        self._links.set_char_encoding(h5t.CSET_UTF8)
+    def __init__(self, datasets: DatasetWriter, settings: Settings, names: Names, loads: bool) -> None:
+        self.datasets = datasets
+        self.names = names
+        self.loads = loads
+        self.is_stepped = settings["options.solver"] == "stepped"
+        self.speeds = np.array(settings.wind_speeds)
+        # VAWS's window takes no other spelling of the speeds. They differ from the database's by 1e-9 m/s at most.
+        self.file_speeds = np.linspace(self.speeds[0], self.speeds[-1], len(self.speeds))
 
-    def _create(self, path: str, values: np.ndarray, quantity: str) -> h5d.DatasetID:
-        layout = h5p.create(h5p.DATASET_CREATE)
-        layout.set_obj_track_times(False)
-        if values.ndim == 2 and len(values) > 1 and self.models > CHUNK_MODELS:
-            layout.set_chunk((len(values), CHUNK_MODELS))
-            if quantity in _REPETITIVE:
-                layout.set_deflate(1)
-        space = h5s.create_simple((*values.shape[:-1], self.models))
-        dataset = h5d.create(self.file.id, path.encode(), _stored_type(values.dtype), space, layout, self._links)
-        if quantity in _UNITS:
-            unit = np.array(_UNITS[quantity], "S")
-            h5a.create(dataset, b"units", _stored_type(unit.dtype), h5s.create(h5s.SCALAR)).write(unit)
-        return dataset
+    def write(self, block: Block) -> None:
+        self.datasets.first_model = block.first_model
+        self._write_houses(block)
+        self._write_components(block.houses)
+        if block.traces is not None:
+            self._write_breaches(block.traces)
+            if self.loads:
+                self._write_loads(block.traces)
 
-    def put(self, path: str, values: np.ndarray, quantity: str | None = None) -> None:
-        """`values` are those of the block's houses, along the last axis."""
-        if path not in self._datasets:
-            self._datasets[path] = self._create(path, values, quantity or path.rpartition("/")[2])
-        place = self._datasets[path].get_space()
-        place.select_hyperslab((*(0,) * (values.ndim - 1), self.first), values.shape)
-        self._datasets[path].write(h5s.create_simple(values.shape), place, np.ascontiguousarray(values))
+    def _write_houses(self, block: Block) -> None:
+        houses = block.houses
+        put = self.datasets.put
+        for name in _SITE_VALUES:
+            put(f"house/{name}", houses.sites[name])
+        put("house/collapse", houses.steps["collapsed"][:, -1])
+        for name in _STEP_VALUES:
+            put(f"house/{name}", houses.steps[name].T.astype(float))
+        for name, step_value in _DEBRIS_VALUES.items():
+            put(f"debris/{name}", houses.steps[step_value].T.astype(float))
+        if block.items_per_source is not None:
+            put("house/mean_no_debris_items", np.outer(block.items_per_source, np.ones(len(houses.sites))))
+        self.datasets.put_each("house/repair_cost_by_scenario", self.names.damage_scenarios, houses.costs)
+        real_groups = self.names.groups[: self.names.real_groups]
+        for name in ("damaged_area", "prop_damaged"):
+            self.datasets.put_each(f"group/{name}", real_groups, houses.groups[name])
 
-    def by_name(self, group: str, names: list[str], values: np.ndarray) -> None:
-        """`values` are by house, step if they vary, and component."""
-        self.file.require_group(group)
-        for i, name in enumerate(names):
-            own = np.ascontiguousarray(np.atleast_2d(values[..., i].T), float)
-            self.put(f"{group}/{h5_name(name)}", own, group.rpartition("/")[2])
+    def _as_file_speeds(self, capacities: np.ndarray) -> np.ndarray:
+        """Spell the stepped solver's failure speeds as `wind_speeds` does, so that a script can match the two."""
+        if not self.is_stepped:
+            return capacities
+        steps = np.searchsorted(self.speeds[:-1], capacities - 1e-10)
+        return np.where(capacities >= 0, self.file_speeds[steps], capacities)
 
+    def _write_components(self, houses: Houses) -> None:
+        for array, group in COMPONENTS.items():
+            components = getattr(houses, array)
+            for name in components.dtype.names:
+                values = self._as_file_speeds(components[name]) if name == "capacity" else components[name]
+                self.datasets.put_each(f"{group}/{name}", getattr(self.names, array), values)
+        for name, capacity in zip(self.names.connections, houses.connections["capacity"].T, strict=True):
+            damaged = (capacity != NEVER) & (self.speeds[:, None] >= capacity - 1e-10)
+            where_known = np.where(np.isnan(capacity), np.nan, damaged)
+            self.datasets.put(f"connection/damaged/{h5_name(name)}", where_known, "damaged")
 
-def _write_houses(writer: _Writer, names: Names, block: Block) -> None:
-    houses = block.houses
-    for name in ("wind_dir_index", "profile_index", "terrain_height_multiplier", "shielding_multiplier"):
-        writer.put(f"house/{name}", houses.sites[name])
-    writer.put("house/collapse", houses.steps["collapsed"][:, -1])
-    for name in _STEP_VALUES:
-        writer.put(f"house/{name}", houses.steps[name].T.astype(float))
-    for name, value in _DEBRIS_VALUES.items():
-        writer.put(f"debris/{name}", houses.steps[value].T.astype(float))
-    if block.items_per_source is not None:
-        writer.put("house/mean_no_debris_items", np.outer(block.items_per_source, np.ones(len(houses.sites))))
-    writer.by_name("house/repair_cost_by_scenario", names.damage_scenarios, houses.costs)
-    for name in ("damaged_area", "prop_damaged"):
-        writer.by_name(f"group/{name}", names.groups[: names.real_groups], houses.groups[name])
+    def _write_breaches(self, traces: Traces) -> None:
+        areas = traces.coverage_loads["breached_area"]
+        self.datasets.put_each("coverage/breached_area", self.names.coverages, areas)
+        self.datasets.put_each("coverage/breached", self.names.coverages, np.sign(areas))
 
-
-def _write_components(writer: _Writer, names: Names, block: Block, speeds: np.ndarray) -> None:
-    houses, traces = block.houses, block.traces
-    for kind in ("connection", "zone", "coverage"):
-        values = getattr(houses, f"{kind}s")
-        for name in values.dtype.names:
-            writer.by_name(f"{kind}/{name}", getattr(names, f"{kind}s"), values[name])
-    for name, capacity in zip(names.connections, houses.connections["capacity"].T, strict=True):
-        damaged = (capacity != NEVER) & (speeds[:, None] >= capacity - 1e-9)
-        writer.put(f"connection/damaged/{h5_name(name)}", np.where(np.isnan(capacity), np.nan, damaged), "damaged")
-    if traces is None:
-        return
-    writer.by_name("connection/load", names.connections, traces.connection_loads)
-    for name in ("pressure_cpe", "pressure_cpe_str"):
-        writer.by_name(f"zone/{name}", names.zones, traces.zone_pressures[name])
-    for name in ("load", "breached_area"):
-        writer.by_name(f"coverage/{name}", names.coverages, traces.coverage_loads[name])
-    writer.by_name("coverage/breached", names.coverages, np.sign(traces.coverage_loads["breached_area"]))
+    def _write_loads(self, traces: Traces) -> None:
+        self.datasets.put_each("connection/load", self.names.connections, traces.connection_loads)
+        for name in ("pressure_cpe", "pressure_cpe_str"):
+            self.datasets.put_each(f"zone/{name}", self.names.zones, traces.zone_pressures[name])
+        self.datasets.put_each("coverage/load", self.names.coverages, traces.coverage_loads["load"])
 
 
-def _write_curves(file: h5py.File, curves: Curves, models: int) -> None:
-    file["vulnerability/mean_di"] = curves["vulnerability"]["mean_di"]
-    reached = curves["fragility"]["probability"].reshape(-1, len(curves["vulnerability"]["mean_di"]))
-    counts = -np.diff(np.rint(models * reached), axis=0, prepend=models, append=0) + 0.0
-    file["fragility/counted"] = np.vstack([counts, reached]).T
-    columns = [*(f"n{i}" for i in range(len(counts))), *(f"pe{i}" for i in range(1, len(counts)))]
+def _write_counts(file: h5py.File, curves: Curves, models: int) -> None:
+    """At each speed: the number of houses in no damage state and in each one, then the share that reach each."""
+    speed_count = len(curves.vulnerability["mean_di"])
+    shares = curves.fragility["probability"].reshape(-1, speed_count)
+    at_least = np.vstack([np.full(speed_count, models), np.rint(models * shares), np.zeros(speed_count)])
+    counts = at_least[:-1] - at_least[1:]
+    file["fragility/counted"] = np.vstack([counts, shares]).T
+    columns = [f"n{state}" for state in range(len(counts))] + [f"pe{state}" for state in range(1, len(counts))]
     file["fragility/counted"].attrs["column_names"] = ",".join(columns)
 
-    fits = curves["curve_fits"]
-    for i, (curve, form, method) in enumerate(zip(fits["curve"], fits["form"], fits["method"], strict=True)):
+
+def _write_fits(file: h5py.File, fits: Columns) -> None:
+    for row, curve in enumerate(fits["curve"]):
+        form = fits["form"][row]
+        method = fits["method"][row]
         if curve == "vulnerability":
             group = file.require_group(f"vulnerability/{'lognorm' if form == 'lognormal' else form}")
         else:
             group = file.require_group(f"fragility/{method}/{h5_name(curve)}")
-        for name in ("param1", "param2", "sigma1", "sigma2")[: 2 if method == "MLE" else 4]:
-            group[name] = np.ma.filled(fits[name], np.nan)[i]
-        if isinstance(fits["failure"][i], str):
-            group.attrs["failure"] = fits["failure"][i]
+        parameters = ("param1", "param2") if method == "MLE" else ("param1", "param2", "sigma1", "sigma2")
+        for name in parameters:
+            group[name] = np.ma.filled(fits[name], np.nan)[row]
+        if isinstance(fits["failure"][row], str):
+            group.attrs["failure"] = fits["failure"][row]
 
 
 def write_results(
-    path: Path, settings: Settings, names: Names, blocks: Iterable[Block], curves: Curves, provenance: Mapping[str, Any]
+    path: Path,
+    settings: Settings,
+    names: Names,
+    blocks: Iterable[Block],
+    curves: Curves,
+    attributes: Mapping[str, Any],
+    loads: bool,
 ) -> None:
-    speeds, models = np.array(settings.wind_speeds), settings["main.no_models"]
-    # No chunk cache: each of thousands of open datasets would have its own.
-    with h5py.File(path, "w", libver="earliest", rdcc_nbytes=0, locking=False) as file:
-        file.attrs.update(provenance)
-        file.attrs.update(settings=json.dumps(settings.texts(), ensure_ascii=False), wind_speed_definition=GUST)
-        file["wind_speeds"] = speeds
-        file["wind_speeds"].attrs["units"] = np.bytes_(_UNITS["wind_speeds"])
+    """Write the file anew. `attributes` go on its root. Without `loads`, the loads and pressures are left out."""
+    models = settings["main.no_models"]
+    with created(path) as (file, guard):
+        layout = _Layout(DatasetWriter(file, guard, models), settings, names, loads)
+        file.attrs.update(attributes)
+        file.attrs["settings"] = json.dumps(settings.texts(), ensure_ascii=False)
+        file["wind_speeds"] = layout.file_speeds
+        file["wind_speeds"].attrs["units"] = np.bytes_("m/s")
         for name, value in input_values(settings).items():
             file[f"input/{name}"] = value
-        _write_curves(file, curves, models)
-        writer = _Writer(file, models)
+        file["vulnerability/mean_di"] = curves.vulnerability["mean_di"]
+        _write_counts(file, curves, models)
+        _write_fits(file, curves.curve_fits)
         for block in blocks:
-            writer.first = block.first_model
-            _write_houses(writer, names, block)
-            _write_components(writer, names, block, speeds)
+            layout.write(block)
