@@ -25,7 +25,7 @@ _LAZY = {
     "Comparison": "studies.compare",
     "Database": "database",
     "Economics": "studies.economics",
-    "Exported": "export.formats",
+    "Exported": "export.exporting",
     "Finding": "store.verification",
     "FirstFailure": "runs.result",
     "FittedCurve": "runs.result",
@@ -48,7 +48,7 @@ if TYPE_CHECKING:
     from vaws_db.database import Database as Database
     from vaws_db.demo import NewFolder as NewFolder
     from vaws_db.demo import Tour as Tour
-    from vaws_db.export.formats import Exported as Exported
+    from vaws_db.export.exporting import Exported as Exported
     from vaws_db.history.checkout import CheckedOut as CheckedOut
     from vaws_db.history.upkeep import Compacted as Compacted
     from vaws_db.history.upkeep import Removed as Removed

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from vaws_db.demo import NewFolder, Tour
-    from vaws_db.export.formats import Exported
+    from vaws_db.export.exporting import Exported
     from vaws_db.history.checkout import CheckedOut
     from vaws_db.history.upkeep import Compacted, Removed
     from vaws_db.inputs.arguments import PathText
@@ -185,7 +185,9 @@ class Database:
 
                 target = self._file.output(h5, samples=samples)
                 check_ending(target, "h5")
-                write_h5 = stack.enter_context(results_file(self._file, target, machines.threads))
+                write_h5 = stack.enter_context(
+                    results_file(self._file, target, machines.threads, as_progress(progress))
+                )
             plan, result = run_scenario(
                 self._file,
                 ref,
@@ -437,16 +439,30 @@ class Database:
         *runs: RunRef,
         to: str,
         output: PathText,
+        study: str | Study | None = None,
         tables: Sequence[str] = (),
         gust_factor: float | None = None,
+        loads: bool = True,
+        progress: ProgressArgument = None,
     ) -> Exported:
-        """Write runs, each given by its id or its scenario, as h5, csv, parquet, xlsx, hazimp, pelicun or climada.
+        """Write runs, or every run of a `study`, as h5, csv, parquet, xlsx, duckdb, hazimp, pelicun, climada or oasis.
 
         `tables` chooses what csv, parquet and xlsx hold. climada needs `gust_factor`: the gust over the sustained wind.
+        `loads=False` leaves the loads and pressures out of an h5. `progress` gets a note before a large export.
         """
-        from vaws_db.export.formats import export
+        from vaws_db.export.exporting import export
 
-        return export(self._file, *runs, to=to, output=output, tables=tables, gust_factor=gust_factor)
+        return export(
+            self._file,
+            *runs,
+            to=to,
+            output=output,
+            study=study,
+            tables=tables,
+            gust_factor=gust_factor,
+            loads=loads,
+            progress=as_progress(progress),
+        )
 
     # Storey loss
 
