@@ -1,0 +1,71 @@
+"""What a sensitivity assumes, and where it may mislead."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from vaws_db.engine.debris_supply import items_per_source, rounding_warning
+from vaws_db.engine.house_type import HouseType
+from vaws_db.studies.assumptions import MeanCurve, pricing_notes, range_warnings, step_notes, terrain_warnings
+from vaws_db.studies.sensitivity_plan import Option, Plan
+from vaws_db.studies.sensitivity_pricing import Curves
+
+FEW_MODELS = 200
+FEW_DRAWS = 100
+
+
+def notes_on(plan: Plan) -> Iterator[str]:
+    """The uncertain inputs, the size of the work, the hazard and the discounting, in sentences."""
+    listed = "; ".join(f"{each.input}, {each.distribution}" for each in plan.uncertain)
+    if plan.study.uncertain:
+        yield f"Uncertain inputs: {listed}."
+    else:
+        yield f"The study has no [[uncertain]] tables, so it gets the default, which is a judgement: {listed}."
+    seeds = " and ".join(dict.fromkeys(str(option.identity.seed) for option in plan.options))
+    houses = f"{plan.models:,} houses of {plan.base.ref} (seed {seeds})"
+    size = f"There are {len(plan.factors):,} draws, all on the same {houses}."
+    if 1 < plan.simulations < len(plan.factors):
+        size += f" They share {plan.simulations:,} simulations, since a cost or the hazard needs none."
+    yield f"{size} The inputs are drawn independently of each other."
+    for without_measures, *_ in plan.cases:
+        yield from pricing_notes(plan.study.pricing, without_measures.scenario.settings)
+    yield from step_notes(option.scenario.settings for option in plan.options)
+
+
+def _mean_curve(plan: Plan, option: Option, curves: Curves) -> MeanCurve:
+    """The option's damage, averaged over the draws."""
+    changes = [part for part in (option.identity.measures if option.chosen else "", option.identity.varied) if part]
+    label = plan.base.ref + (f" with {' and '.join(changes)}" if changes else "")
+    scenario = option.scenario
+    speeds = curves.house_type.design.speeds
+    return MeanCurve(label, scenario.settings, scenario.house.replace_cost, speeds, curves.mean_di.mean(axis=0))
+
+
+def _on_debris(curve: MeanCurve, house_type: HouseType) -> Iterator[str]:
+    """The warning that a run of the house would give about rounding its debris."""
+    debris = house_type.debris
+    if debris.rounded:
+        damage = curve.mean_di if debris.given_damage is None else debris.given_damage
+        supply = [items_per_source(debris, damage, step) for step in range(len(damage))]
+        if warning := rounding_warning(np.array(supply)):
+            yield f"{curve.label}: {warning}"
+
+
+def warnings_on(plan: Plan, curves: Sequence[Curves]) -> Iterator[str]:
+    """Warnings about the size of the work, and about the curves, which are those of the plan's options."""
+    if plan.models < FEW_MODELS:
+        yield (
+            f"the draws rest on only {plan.models:,} houses, so another seed may move the chances by 0.05 or much "
+            "more: use more --models"
+        )
+    distinct = plan.simulations if plan.simulations > 1 else len(plan.factors)
+    if distinct < FEW_DRAWS:
+        yield f"with only {distinct} draws the percentiles and the ranking of the inputs are rough: use more --draws"
+    most_measures = max(len(option.chosen) for option in plan.options)
+    for option, own in zip(plan.options, curves, strict=True):
+        curve = _mean_curve(plan, option, own)
+        if not option.chosen:
+            yield from terrain_warnings(curve, plan.study.pricing.hazard)
+            yield from _on_debris(curve, own.house_type)
+        if len(option.chosen) in (0, most_measures):  # the weakest and the strongest house show most of a short range
+            yield from range_warnings(curve, option.economics.hazard)
