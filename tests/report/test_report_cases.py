@@ -93,7 +93,7 @@ def test_a_refused_report_leaves_the_old_file(stored, tmp_path, runs, options, m
 def test_the_command(awkward, cli, tmp_path):
     written = cli.json("report", 1, 2, "--region", "C", "--budget", "5", "-o", "r.html", "--db", awkward[0].path)
     assert written["path"] == "r.html"
-    assert "No option within the budget of $5 saves more than it costs" in Page(tmp_path / "r.html").text
+    assert "No option within $5 pays for itself" in Page(tmp_path / "r.html").text
     assert "must end in .html" in cli("report", "1", "-o", "r.pdf", code=1).stderr
     assert "exactly one" in cli("report", "-o", "r.html", code=2).stderr
 

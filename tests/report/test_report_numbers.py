@@ -155,7 +155,7 @@ def test_several_runs_show_what_compare_gives(stored, tmp_path):
     ]
     assert row["95 % range of ratio"] == f"{straps.bcr_low:.2f} to {straps.bcr_high:.2f}"
     assert row["Net present value"] == f"${straps.npv:,.0f}"
-    assert "straps has the highest net present value. For $700" in page.text
+    assert f"Best: straps. It costs $700 and saves ${straps.aal_saved:,.0f} a year" in page.text
     assert "strengthen rafter = 2" in page.text and "discounted at 7 % over 30 years" in page.text
     assert warnings == list(compared.warnings) != [] and all(warning[1:] in page.text for warning in warnings)
     same(page.data("Vulnerability · straps", "points").mean_di, means[10:])

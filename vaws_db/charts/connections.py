@@ -14,17 +14,28 @@ from vaws_db.charts.theme import BLUE, GREY, INK, SKY, VERMILLION, WIDE, hover, 
 
 _PERCENTILES = ["p05", "p25", "p50", "p75", "p95"]
 _ROW_HEIGHT = 22  # pixels
+MOST_TYPES = 24  # a hip roof has a type for each size of zone, and so has dozens
 
 
 def _percentiles(failures: Failures, column: str) -> pd.DataFrame:
-    """A row for each connection type, with the groups in the order in which they pass load on."""
+    """A row for each connection type, or of very many for those that fail most. Groups go in the order of the load."""
     require_detail(failures)
     group_positions = positions(groups_of(failures.scenario))
     group_of = {row.type_name: row.group_name for row in failures.scenario["conn_types"]}
     types = failures.types.assign(position=failures.types.type_name.map(group_of).map(group_positions))
+    if len(types) > MOST_TYPES:
+        per_group = max(1, MOST_TYPES // len(group_positions))
+        failing_most = types.sort_values(["share_failed", "capacity_p50"], ascending=[False, True], kind="stable")
+        types = failing_most.groupby("position").head(per_group).sort_index()
     types = types.sort_values("position", kind="stable")
     types = types.rename(columns={f"{column}_{level}": level for level in _PERCENTILES})
     return types[["type_name", *_PERCENTILES, "share_failed"]]
+
+
+def _left_out(failures: Failures, types: pd.DataFrame) -> str:
+    if len(types) == len(failures.types):
+        return ""
+    return f" Of the {len(failures.types)} types, the chart shows those that fail most often in each group."
 
 
 def _boxes(types: pd.DataFrame, x: alt.X, style: str) -> list[alt.Chart]:
@@ -49,7 +60,7 @@ def strength(failures: Failures) -> Figure:
         x = x.title("Strength (kN, log scale)").scale(type="log", nice=False, padding=8).axis(values=ticks, format="~f")
     chart = alt.layer(*_boxes(types, x, ".3f")).properties(width=320, height=_ROW_HEIGHT * len(types))
     caption = f"Median, quartiles, and 5th to 95th percentile, in {houses_counted(failures.subject)}."
-    return Figure("Strength by connection type", chart, {"types": types}, caption)
+    return Figure("Strength by connection type", chart, {"types": types}, caption + _left_out(failures, types))
 
 
 def _held(share_failed: float) -> str:
@@ -77,7 +88,7 @@ def failure_speed(failures: Failures) -> Figure:
         f"Median, quartiles, and 5th to 95th percentile of the connections that failed, in "
         f"{houses_counted(failures.subject)}. Those that held never failed up to {speeds.max():g} m/s."
     )
-    return Figure("Failure speed by connection type", chart, {"types": types}, caption)
+    return Figure("Failure speed by connection type", chart, {"types": types}, caption + _left_out(failures, types))
 
 
 def traced_connections(loads: Loads) -> list[str]:

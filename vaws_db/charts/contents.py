@@ -21,7 +21,7 @@ class Subject:
     n_models: int
     detail: int  # how many of the models have their connections stored
     trace: int  # how many have their loads stored
-    warnings: list[str]  # these are repeated wherever its figures are shown, and each starts with the tag
+    warnings: list[str]  # these are repeated wherever its figures are shown
     vulnerability: pd.DataFrame  # wind_speed, mean_di, p05, p95, se_di
     measures: tuple[str, ...] = ()  # in a study, the names of its measures
     changes: str = ""  # how it differs from the base, in plain words
@@ -37,6 +37,7 @@ class Curves:
     fragility: pd.DataFrame  # state, threshold, wind_speed, probability
     by_speed: pd.DataFrame  # means, shares and percentiles of house_results
     costs: pd.DataFrame  # wind_speed, damage_scenario, and the mean cost
+    shares_debris: bool  # whether the houses' damage drives their own debris, so that they are not independent
 
 
 @dataclass(frozen=True)
@@ -89,4 +90,4 @@ class Compared:
     budget: float | None = None
     study: str | None = None
     varied: str = ""  # the settings that this part of a study has
-    verdict: str = ""  # a study's best option, in the words of `sweep`
+    verdict: str = ""  # with a hazard: the best option, in the words of `sweep`

@@ -41,8 +41,7 @@ def _sampling_error(curves: Curves) -> str:
     if not largest > 0:
         return ""
     sentence = f" The standard error of the mean (se_di) is at most {largest:.2g}."
-    settings = curves.scenario.settings
-    if settings["options.debris"] and not settings["options.debris_vulnerability"]:
+    if curves.shares_debris:
         sentence += " That is too optimistic here: these houses share their debris, so they are not independent."
     return sentence
 

@@ -35,7 +35,7 @@ def gust_profiles(scenario: Scenario) -> Figure:
         "Gust profiles",
         (lines + house).properties(**HALF),
         {"profiles": profiles, "house": pd.DataFrame({"height": [height]})},
-        f"Each house draws one profile of {file}. It is read at the dashed line, {height:g} m.",
+        f"Each house draws one profile of {file}. It is read at the dashed line, {height:.3g} m.",
     )
 
 

@@ -140,4 +140,10 @@ def wall_table(scenario: Scenario) -> Table:
         for wall in _walls(scenario)
     ]
     caption = "A wall's area includes its openings."
-    return Table("Walls and openings", pd.DataFrame(rows), {"Area (m²)": ".1f"}, caption, wide=False)
+    return Table(
+        "Walls and openings",
+        pd.DataFrame(rows),
+        {"Area (m²)": ".1f", "Windows": "s", "Doors": "s"},
+        caption,
+        wide=False,
+    )

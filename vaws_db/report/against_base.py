@@ -13,9 +13,8 @@ from vaws_db.store.runs import RunRef
 from vaws_db.store.studies import find_study
 from vaws_db.studies.compare import Comparison, compare_runs
 from vaws_db.studies.economics import Pricing
-from vaws_db.studies.ranking import rank_study, ranked
-
-DOING_NOTHING = "doing nothing"
+from vaws_db.studies.ranking import option_name, rank_study, ranked, verdict
+from vaws_db.studies.values import NO_MEASURE
 
 
 def _compared(
@@ -51,18 +50,24 @@ def compared_runs(
 ) -> Compared:
     """The first of `refs` is the base. `warnings` are those that reading the hazard gave."""
     subjects = read_subjects(sql, refs)
-    comparison = compare_runs(sql, [subject.run_id for subject in subjects], pricing, warnings)
-    if len(subjects) == 1 and pricing is None:  # the page then shows none of the figures that `compare` warns about
-        comparison = replace(comparison, warnings=tuple(subjects[0].warnings))
-    ranking = ranked(comparison.table, budget) if pricing else None
-    return _compared(sql, subjects, comparison, ranking, budget)
+    comparison = compare_runs(sql, refs, pricing, warnings)
+    if pricing is None:
+        if len(subjects) == 1:  # the page then shows none of the figures that `compare` warns about
+            comparison = replace(comparison, warnings=tuple(subjects[0].warnings))
+        return _compared(sql, subjects, comparison, None, budget)
+    # The verdict calls the base "doing nothing". A scenario that is named like that option goes by its run.
+    names = [subject.tag if subject.label == NO_MEASURE else subject.label for subject in subjects[1:]]
+    ranking = ranked(comparison.table.assign(measures=[NO_MEASURE, *names]), budget)
+    return replace(
+        _compared(sql, subjects, comparison, ranking, budget), verdict=verdict(sql, ranking, pricing, budget)
+    )
 
 
 def _as_option(subject: Subject, measures: str) -> Subject:
     """The subject under the names of its measures, which a study joins with +."""
     names = tuple(measures.split("+"))
     label = " + ".join(names)
-    return replace(subject, label=subject.label if label == DOING_NOTHING else label, measures=names)
+    return replace(subject, label=subject.label if label == option_name(NO_MEASURE) else label, measures=names)
 
 
 def compared_study(sql: DuckDBPyConnection, name: str, budget: float | None) -> list[Compared]:
@@ -70,14 +75,11 @@ def compared_study(sql: DuckDBPyConnection, name: str, budget: float | None) -> 
     record = find_study(sql, name)
     study = rank_study(sql, record if budget is None else replace(record, budget=budget))
     measures = {option.run_id: option.measures for option in record.options}
-    of_cases = {warning for comparison in study.comparisons.values() for warning in comparison.warnings}
-    of_whole_study = [warning for warning in study.warnings if warning not in of_cases]
     cases = []
     for varied, comparison in study.comparisons.items():
         base, *others = read_subjects(sql, list(comparison.table.run_id))
-        options = [_as_option(subject, measures[subject.run_id]) for subject in others]
-        ranking = study.ranking[study.ranking.varied == varied]
-        case = _compared(sql, [replace(base, label=DOING_NOTHING), *options], comparison, ranking, study.budget)
-        warnings = (*of_whole_study, *case.warnings)
-        cases.append(replace(case, study=study.name, varied=varied, verdict=study.verdicts[varied], warnings=warnings))
+        subjects = [replace(base, label=option_name(NO_MEASURE))]
+        subjects += [_as_option(subject, measures[subject.run_id]) for subject in others]
+        case = _compared(sql, subjects, comparison, study.ranking[study.ranking.varied == varied], study.budget)
+        cases.append(replace(case, study=study.name, varied=varied, verdict=study.verdicts[varied]))
     return cases

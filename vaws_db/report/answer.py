@@ -8,7 +8,7 @@ from vaws_db.analysis.curves import levels_off_near, speed_reaching
 from vaws_db.charts import comparison, curves, fits, money
 from vaws_db.charts.contents import Compared, Curves, Subject
 from vaws_db.charts.page import DOLLARS, Block, Facts, Part, Section, Tabs, Text, attempt, cell
-from vaws_db.report.cautions import LISTED_RUNS, LISTED_WARNINGS, counted, merged_warnings
+from vaws_db.report.cautions import LISTED_RUNS, LISTED_WARNINGS, counted, warnings_of
 
 
 def _speed_at(subject: Subject, level: float) -> str:
@@ -68,32 +68,8 @@ def strongest(compared: Compared) -> int:
     return int(compared.table.v50[1:].fillna(float("inf")).idxmax())
 
 
-def within_budget(compared: Compared) -> str:
-    return "" if compared.budget is None else f" within the budget of {cell(compared.budget, DOLLARS)}"
-
-
-def _verdict(compared: Compared) -> str:
-    """The best option of a comparison that has a hazard. A study brings its own words."""
-    if compared.verdict:
-        return compared.verdict
-    base = compared.table.iloc[0]
-    yearly = money.yearly_dollars(compared)
-    if not compared.best:
-        return (
-            f"No option{within_budget(compared)} saves more than it costs, so doing nothing is best. "
-            f"{base.label} loses {cell(base.aal, yearly)} a year on average."
-        )
-    best = compared.table.iloc[compared.best]
-    price = f"For {cell(best.cost, DOLLARS)}" if best.cost > 0 else "With no added cost recorded,"
-    doubt = "" if best.npv_low > 0 else f" These runs cannot tell {best.label} from doing nothing: more models may."
-    return (
-        f"{best.label} has the highest net present value{within_budget(compared)}. {price} it takes the average "
-        f"annual loss of {base.label} from {cell(base.aal, yearly)} to {cell(best.aal, yearly)}.{doubt}"
-    )
-
-
 def _best_option(compared: Compared) -> list[Block]:
-    lead = Text(_verdict(compared), "lead")
+    lead = Text(compared.verdict, "lead")
     if not compared.best:
         return [lead]
     best = compared.table.iloc[compared.best]
@@ -109,7 +85,7 @@ def _best_option(compared: Compared) -> list[Block]:
 
 def _cautions(compared: Compared) -> list[Block]:
     """The first warnings, since what may mislead belongs beside the answer and not only at the end."""
-    warnings = merged_warnings([compared])
+    warnings = warnings_of([compared])
     blocks: list[Block] = [Text(warning, "warning") for warning in warnings[:LISTED_WARNINGS]]
     if more := warnings[LISTED_WARNINGS:]:
         blocks.append(Text(f"Provenance lists {counted(len(more), 'more warning')}.", "warning"))

@@ -11,7 +11,7 @@ from vaws_db.charts.figure import Figure, NothingToDraw
 from vaws_db.charts.page import DOLLARS, Block, Part, Sheet, Text, cell, render_brief
 from vaws_db.report.answer import strongest
 from vaws_db.report.brief_answer import Chances, answer_blocks, by_importance, damage_table, options_table
-from vaws_db.report.cautions import counted, merged_warnings
+from vaws_db.report.cautions import counted, warnings_of
 from vaws_db.report.heading import Heading, today, usual_title
 from vaws_db.report.provenance import SHORT_HASH
 from vaws_db.report.reading import RunRecord, read_curves, read_record, scenario_of
@@ -40,7 +40,7 @@ def brief_page(file: DatabaseFile, cases: Sequence[Compared], heading: Heading) 
     chances: Chances = {}
     title = heading.title or usual_title(compared)
     byline = heading.byline(today())
-    warnings = _by_relevance(merged_warnings([compared]), compared)
+    warnings = _by_relevance(warnings_of([compared]), compared)
 
     top = answer_blocks(compared, base, chances)
     if warnings:
@@ -131,6 +131,8 @@ def _assumptions(cases: Sequence[Compared], base: Curves) -> list[str]:
         f"The house as it stands is {base.subject.origin[0].lower()}{base.subject.origin[1:]}.",
         _solver(base),
     ]
+    if compared.hazard and len(compared.subjects) > 1:
+        lines.append(f"The net gain is the net present value (NPV). {compared.verdict}")
     if compared.varied:
         lines.append(_other_cases(cases))
     if compared.hazard or len(compared.subjects) > 1:

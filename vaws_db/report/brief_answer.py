@@ -9,7 +9,7 @@ import pandas as pd
 from vaws_db.charts.contents import Compared, Curves
 from vaws_db.charts.money import by_falling_value, changes_of, half_damage_speeds, yearly_dollars
 from vaws_db.charts.page import DOLLARS, Block, Facts, Table, Text, cell
-from vaws_db.report.answer import damage_in_words, half_damage_in_words, run_facts, within_budget
+from vaws_db.report.answer import damage_in_words, half_damage_in_words, run_facts
 
 Chances = Mapping[int, float]  # by a run's position: the chance that its option pays, from a stored sensitivity
 
@@ -29,6 +29,10 @@ def _percent(chance: float) -> str:
     return "under 1 %" if chance < 0.01 else f"{100 * chance:.0f} %"
 
 
+def _within_budget(compared: Compared) -> str:
+    return "" if compared.budget is None else f" within the budget of {cell(compared.budget, DOLLARS)}"
+
+
 def _described(compared: Compared, position: int) -> str:
     subject = compared.subjects[position]
     return f"{subject.label} ({_clipped(subject.changes, _LONGEST_IN_ANSWER)})" if subject.changes else subject.label
@@ -46,7 +50,7 @@ def _when_one_pays(compared: Compared, position: int, chances: Chances) -> list[
     yearly = yearly_dollars(compared)
     price = f"It costs {cell(best.cost, DOLLARS)}" if best.cost > 0 else "No added cost was recorded for it"
     sentences = [
-        f"The best option{within_budget(compared)} is {_described(compared, position)}.",
+        f"The best option{_within_budget(compared)} is {_described(compared, position)}.",
         f"{price}, and it takes the average yearly cost of wind damage from {cell(base.aal, yearly)} to "
         f"{cell(best.aal, yearly)}.",
         f"Over {compared.life:g} years, that leaves the owner {cell(best.npv, DOLLARS)} better off in today's dollars.",
@@ -59,7 +63,7 @@ def _when_one_pays(compared: Compared, position: int, chances: Chances) -> list[
 def _when_none_pays(compared: Compared, chances: Chances) -> list[str]:
     loss = cell(compared.table.aal[0], yearly_dollars(compared))
     sentences = [
-        f"Doing nothing is best: no option{within_budget(compared)} saves more than it costs.",
+        f"Doing nothing is best: no option{_within_budget(compared)} saves more than it costs.",
         f"Wind damage to the house as it stands costs {loss} a year on average.",
     ]
     budget = np.inf if compared.budget is None else compared.budget

@@ -2,11 +2,11 @@
 
 from duckdb import DuckDBPyConnection
 
-from vaws_db.report.reading import SIZE_SETTINGS
 from vaws_db.scenario.edits import edits_in_words
 from vaws_db.store.catalogue import Version, records
 from vaws_db.store.runs import find_run
 from vaws_db.store.versions import SCENARIO
+from vaws_db.studies.caveats import SIZE_SETTINGS
 
 
 def _history(sql: DuckDBPyConnection, version: Version) -> tuple[str, list[str]]:

@@ -97,12 +97,14 @@ def _input_tables(scenario: Scenario) -> Part:
     return Part("Input tables", tables)
 
 
-def house_section(scenario: Scenario, note: str = "") -> Section:
-    """All the inputs of a scenario. `note` stands at the top."""
+def house_section(scenario: Scenario, description: str | None, note: str = "") -> Section:
+    """All the inputs of a scenario, with the `description` that it was generated from. `note` stands at the top."""
     blocks: list[Block] = [Text(note, "note")] if note else []
     blocks.append(house_facts(scenario))
     if north_is_up(scenario):
         blocks.append(attempt(_layout, scenario))
+    if description is not None:
+        blocks.append(Part("Its description", [Text(description.strip(), "code")]))
     input_curves = (house_curves.gust_profiles, house_curves.water_curves, house_curves.wall_collapse)
     blocks += [
         zones_part(scenario),

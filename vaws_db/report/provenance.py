@@ -9,7 +9,7 @@ import pandas as pd
 
 from vaws_db.charts.contents import Compared
 from vaws_db.charts.page import DOLLARS, Block, Part, Section, Table, Text, cell
-from vaws_db.report.cautions import merged_warnings
+from vaws_db.report.cautions import warnings_of
 from vaws_db.report.reading import RunRecord
 from vaws_db.store.catalogue import Run, Version
 
@@ -104,4 +104,4 @@ def provenance(cases: Sequence[Compared], records: Sequence[RunRecord]) -> Secti
         if best := cases[0].best:
             blocks.append(tables.pop(best))
         blocks.append(Part("Each run in full", [replace(table, folded=True) for table in tables]))
-    return Section("Provenance", [*blocks, _warnings(merged_warnings(cases))])
+    return Section("Provenance", [*blocks, _warnings(warnings_of(cases))])

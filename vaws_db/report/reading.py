@@ -13,7 +13,7 @@ from vaws_db.charts.choices import wind_direction
 from vaws_db.charts.contents import Compared, Curves, Failures, Flights, Loads, Subject
 from vaws_db.charts.figure import NothingToDraw
 from vaws_db.errors import VawsError
-from vaws_db.runs.origin import run_caveats, run_label, run_origin
+from vaws_db.runs.origin import run_caveats, run_label, run_origin, shares_debris
 from vaws_db.runs.plan import stored_plan
 from vaws_db.scenario.scenario import Scenario
 from vaws_db.scenario.tables import DEBRIS_TYPES, DIRECTIONS
@@ -21,8 +21,6 @@ from vaws_db.store.catalogue import Run, Version
 from vaws_db.store.runs import RunRef, find_run
 from vaws_db.store.saved_queries import find_query
 from vaws_db.store.versions import SCENARIO
-
-SIZE_SETTINGS = ("main.no_models", "main.random_seed")  # they change the sample of houses, and not the house
 
 # These limits keep a page small.
 MOST_DETAILED = 6  # runs with curves and plans of their own
@@ -122,6 +120,7 @@ def read_curves(sql: DuckDBPyConnection, subject: Subject, scenario: Scenario) -
         fragility=_rows(sql, subject, fragility),
         by_speed=_rows(sql, subject, by_speed),
         costs=_rows(sql, subject, costs),
+        shares_debris=shares_debris(scenario.settings),
     )
 
 

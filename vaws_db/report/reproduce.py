@@ -4,7 +4,8 @@ import shlex
 from collections.abc import Sequence
 
 from vaws_db.charts.contents import Compared
-from vaws_db.report.reading import SIZE_SETTINGS, RunRecord
+from vaws_db.report.reading import RunRecord
+from vaws_db.studies.caveats import SIZE_SETTINGS
 
 
 def _run_command(record: RunRecord) -> list[str]:
@@ -25,8 +26,10 @@ def _pricing_options(compared: Compared) -> list[str]:
     if hazard is None:
         return []
     source = ["--region", hazard.region] if hazard.region else ["--hazard", str(hazard.file_name)]
-    # A site factor that is given alone is the whole factor, so it stands for the terrain too.
-    numbers = {"--site-factor": hazard.site_factor, "--discount": compared.discount, "--life": compared.life}
+    numbers = {"--discount": compared.discount, "--life": compared.life}
+    # A site factor that is given alone stands for the terrain too. Runs in different terrains each find their own.
+    if compared.table.site_factor.nunique() == 1:
+        numbers = {"--site-factor": hazard.site_factor, **numbers}
     return source + [word for flag, number in numbers.items() for word in (flag, f"{number:.10g}")]
 
 

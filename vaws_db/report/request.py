@@ -12,7 +12,7 @@ from vaws_db.store.database_file import DatabaseFile
 from vaws_db.store.runs import RunRef
 from vaws_db.store.versions import VersionRef
 from vaws_db.studies.economics import PricingOptions, pricing_of
-from vaws_db.studies.ranking import Study
+from vaws_db.studies.ranking import Study, study_name
 from vaws_db.studies.values import BUDGET
 
 
@@ -47,12 +47,10 @@ class Request:
         budget = option_value(BUDGET, self.budget)
         if self.study is not None:
             refuse(vars(self.pricing), "cannot be given with --study, which has its own hazard and discounting")
-            name = self.study
-            if isinstance(name, Study):
-                budget = name.budget if budget is None else budget
-                name = name.name
+            if budget is None and isinstance(self.study, Study):
+                budget = self.study.budget
             with file.reading(all_cores=True) as sql:
-                return compared_study(sql, name, budget)
+                return compared_study(sql, study_name(self.study), budget)
         if self.pricing.region is None and self.pricing.hazard is None:
             refuse(self.money_options, "needs --region or --hazard")
         warnings: list[str] = []

@@ -107,9 +107,14 @@ def run_sections(
     cases: Sequence[Compared],
     detailed: Sequence[Details],
     records: Sequence[RunRecord],
+    description: str | None,
     after_summary: Sequence[Section] = (),
 ) -> list[Section]:
-    """The full report. `detailed` are runs of the first case, with its base first. `records` are of all the runs."""
+    """The sections of the full report.
+
+    `detailed` are runs of the first case, with its base first. `records` are of all the runs. `description` is the
+    text that the base was generated from, if any.
+    """
     base = detailed[0].curves
     several = len(records) > 1
     note = ""
@@ -120,6 +125,6 @@ def run_sections(
         *after_summary,
         _by_run("Curves", lambda details: curve_blocks(details.curves, with_vulnerability=several), detailed, cases),
         _by_run("The roof", roof_blocks, detailed, cases),
-        house_section(base.scenario, note),
+        house_section(base.scenario, description, note),
         provenance(cases, records),
     ]

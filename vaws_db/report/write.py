@@ -17,6 +17,7 @@ from vaws_db.report.request import Request, refuse
 from vaws_db.report.sections import run_sections
 from vaws_db.report.written import Written
 from vaws_db.store.database_file import DatabaseFile
+from vaws_db.store.descriptions import description_of
 from vaws_db.store.runs import RunRef
 from vaws_db.store.versions import SCENARIO, VersionRef, find_version, read_scenario, version_warnings
 from vaws_db.studies.economics import PricingOptions
@@ -59,7 +60,8 @@ def _full_page(file: DatabaseFile, cases: Sequence[Compared], heading: Heading) 
     with file.reading(all_cores=True) as sql:
         details = read_details(sql, cases[0])
         records = [read_record(sql, subject) for case in cases for subject in case.subjects]
-    sections = run_sections(cases, details, records)
+        description = description_of(sql, records[0].version)
+    sections = run_sections(cases, details, records, description)
     return render_page(heading.title or usual_title(cases[0]), heading.byline(runs_in_short(cases)), sections)
 
 
@@ -68,6 +70,7 @@ def _scenario_page(file: DatabaseFile, ref: VersionRef, heading: Heading) -> byt
         version = find_version(sql, SCENARIO, ref)
         scenario = read_scenario(sql, version)
         warnings = version_warnings(sql, version)
-    sections = [house_section(scenario), version_provenance(version, warnings)]
+        description = description_of(sql, version)
+    sections = [house_section(scenario, description), version_provenance(version, warnings)]
     subtitle = heading.byline(f"The inputs of {version.ref}")
     return render_page(heading.title or f"House: {version.name}", subtitle, sections)
