@@ -8,34 +8,35 @@ from typing import Annotated
 import typer
 
 import vaws_db
-from vaws_db.cli.app import DbOption, Format, FormatOption, RunsArgument, app, example
+from vaws_db.cli.app import DbOption, Format, FormatOption, app, example
 from vaws_db.cli.output import print_result, warn
+from vaws_db.cli.progress_bar import progress_bar
 from vaws_db.cli.running import print_run
+from vaws_db.export.formats import FORMATS
 
-
-class Target(StrEnum):
-    h5 = "h5"
-    csv = "csv"
-    parquet = "parquet"
-    xlsx = "xlsx"
-    hazimp = "hazimp"
-    pelicun = "pelicun"
-    climada = "climada"
+Target = StrEnum("Target", list(FORMATS))  # type: ignore[misc]
 
 
 @app.command(
     epilog=example(
-        "export housetype1c --to h5 -o results.h5",
+        "export housetype1c --to h5 --no-loads -o results.h5",
         "export housetype1c straps --to csv -o tables",
         "export housetype1c straps --to climada --gust-factor 1.4 -o impact.xlsx",
+        "export --study retrofits --to duckdb -o for_colleague.duckdb",
     )
 )
 def export(
-    runs: RunsArgument,
     to: Annotated[Target, typer.Option(help="The format, or the tool that will read it.", case_sensitive=False)],
     output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="PATH", help="A file; for csv, parquet and pelicun, a folder.")
+        Path,
+        typer.Option("--output", "-o", metavar="PATH", help="A file; for csv, parquet, pelicun and oasis, a folder."),
     ],
+    runs: Annotated[
+        list[str] | None, typer.Argument(metavar="RUN...", help="Run ids, or scenarios for their newest runs.")
+    ] = None,
+    study: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Every run of this study. For duckdb, the study goes too.")
+    ] = None,
     tables: Annotated[
         list[str] | None,
         typer.Option("--table", metavar="NAME", help="For csv, parquet and xlsx: only this table. Can be repeated."),
@@ -43,19 +44,33 @@ def export(
     gust_factor: Annotated[
         float | None, typer.Option(metavar="F", help="For climada: the gust divided by the 1-minute sustained wind.")
     ] = None,
+    no_loads: Annotated[
+        bool, typer.Option("--no-loads", help="For h5: leave out the loads and pressures, which are most of the file.")
+    ] = False,
     form: FormatOption = Format.table,
     db: DbOption = None,
 ) -> None:
-    """Write runs for another tool."""
-    if (to == Target.climada) != (gust_factor is not None):
-        need = "is needed: CLIMADA takes the 1-minute sustained wind, so give the gust divided by that"
-        problem = need if gust_factor is None else "goes with --to climada only"
-        raise typer.BadParameter(f"it {problem}", param_hint="--gust-factor")
-    done = vaws_db.open(db).export(*runs, to=to.value, output=output, tables=tables or (), gust_factor=gust_factor)
+    """Write runs for another tool, or for a colleague."""
+    if not runs and study is None:
+        raise typer.BadParameter("give at least one run, or --study", param_hint="RUN...")
+    if to == "climada" and gust_factor is None:
+        need = "it is needed: CLIMADA takes the 1-minute sustained wind, so give the gust divided by that"
+        raise typer.BadParameter(need, param_hint="--gust-factor")
+    if to != "climada" and gust_factor is not None:
+        raise typer.BadParameter("it goes with --to climada only", param_hint="--gust-factor")
+    with progress_bar() as progress:
+        done = vaws_db.open(db).export(
+            *(runs or ()),
+            to=to.value,
+            output=output,
+            study=study,
+            tables=tables or (),
+            gust_factor=gust_factor,
+            loads=not no_loads,
+            progress=progress,
+        )
     warn(done.warnings)
-    which = f"run{'s' * (len(done.run_ids) > 1)} {', '.join(map(str, done.run_ids))}"
-    place = done.files[0] if len(done.files) == 1 else f"{len(done.files)} files in {output}"
-    print_result(asdict(done), form, f"Wrote {which} to {place}")
+    print_result(asdict(done), form, "\n".join([*done.notes, f"Wrote {done.summary}"]))
 
 
 @app.command("import-results", epilog=example("import-results output/results.h5 --scenario housetype1c"))

@@ -9,7 +9,7 @@ from vaws_db.export.loss_curves import LossCurve, curve_warnings, loss_curves, o
 from vaws_db.export.request import Request, Written
 from vaws_db.export.workbook import write_workbook
 from vaws_db.files import written_aside
-from vaws_db.hdf5.speed_definition import speed_definition
+from vaws_db.runs.speed_definition import speed_definition
 
 
 def _checked_gust_factor(given: float | None) -> float:

@@ -17,7 +17,7 @@ from vaws_db.export.formats import FORMATS, check_ending, check_options
 from vaws_db.export.request import Request, Written
 from vaws_db.inputs.arguments import PathText
 from vaws_db.progress import Progress
-from vaws_db.runs.origin import run_caveats, run_origin
+from vaws_db.runs.origin import caveats_of_runs, run_origin
 from vaws_db.runs.plan import RunPlan, stored_plan
 from vaws_db.store.database_file import DatabaseFile
 from vaws_db.store.runs import RunRef, find_run
@@ -85,7 +85,7 @@ def export(
         raise VawsError("give at least one run to export, or --study")
     with file.reading() as sql:
         plans = _chosen_runs(sql, runs, study)
-        caveats = [caveat for plan in plans for caveat in run_caveats(sql, plan.run, plan.version)]
+        caveats = caveats_of_runs(sql, [(plan.run, plan.version) for plan in plans])
     target = file.output(output)
     check_ending(target, to)
     request = Request(

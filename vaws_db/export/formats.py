@@ -50,12 +50,3 @@ def check_ending(target: Path, to: str) -> None:
     if known and ending not in own_endings and not os.path.isdir(target):
         advice = f"end the name in {own_endings[0]}" if own_endings else "give a folder"
         raise VawsError(f"cannot write {target} as {to}: {target.suffix} is the ending of another format; {advice}")
-
-
-def __getattr__(name: str) -> object:
-    """`Database` still imports `export` and `Exported` from here."""
-    if name not in ("export", "Exported"):
-        raise AttributeError(name)
-    from vaws_db.export import exporting
-
-    return getattr(exporting, name)

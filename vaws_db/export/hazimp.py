@@ -9,7 +9,7 @@ from xml.sax.saxutils import escape
 from vaws_db.export.loss_curves import LossCurve, curve_ids, curve_warnings, listed, loss_curves, on_shared_grid
 from vaws_db.export.request import Request, Written
 from vaws_db.files import written_aside
-from vaws_db.hdf5.speed_definition import speed_definition
+from vaws_db.runs.speed_definition import speed_definition
 
 NAMESPACE = "http://openquake.org/xmlns/nrml/0.5"
 INTENSITY = "0.2s gust at 10m height m/s"  # HazImp finds the hazard by this exact text

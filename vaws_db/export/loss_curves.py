@@ -9,8 +9,8 @@ import numpy as np
 from duckdb import DuckDBPyConnection
 
 from vaws_db.export.request import Request
-from vaws_db.hdf5.speed_definition import terrain_words
 from vaws_db.runs.plan import RunPlan
+from vaws_db.runs.speed_definition import terrain_words
 from vaws_db.store.extract import check_still_stored
 from vaws_db.store.runs import read_rows
 

@@ -12,8 +12,8 @@ import pandas as pd
 
 from vaws_db.export.loss_curves import LossCurve, curve_warnings, loss_curves, shared_grid
 from vaws_db.export.request import Request, Written
-from vaws_db.hdf5.speed_definition import speed_definition
 from vaws_db.runs.plan import RunPlan
+from vaws_db.runs.speed_definition import speed_definition
 from vaws_db.spreadsheets import inert
 from vaws_db.store.catalogue import Run
 from vaws_db.store.database_file import DatabaseFile
@@ -21,9 +21,11 @@ from vaws_db.store.extract import check_still_stored
 
 FILES = ("vulnerability.csv", "damage_bin_dict.csv", "intensity_bin_dict.csv", "vulnerability_dict.csv")
 
-# Oasis gives a house the damage at the middle of its bin. Most of an annual loss comes from slight damage in common
-# winds, so the lowest bins are the narrowest. A bin of no width at each end holds the intact and the lost houses.
-DAMAGE_EDGES = np.array([0, 0, 0.0001, 0.001, 0.002, 0.005, *(np.arange(1, 101) / 100), 1])
+# Oasis gives a house the damage at the middle of its bin, and much of an annual loss comes from slight damage in common
+# winds. So the bins narrow towards 0: there is an edge at every number of two significant digits from 0.000001 to 1.
+# A bin of no width at each end holds the intact houses and the lost ones.
+_TWO_DIGITS = np.concatenate([np.arange(10, 100) / 10**decimals for decimals in range(7, 1, -1)])
+DAMAGE_EDGES = np.concatenate([[0, 0], _TWO_DIGITS, [1, 1]])
 WIDEST_SPEED_BIN = 0.25  # m/s. The chance of a gust can halve within 1 m/s, so wider bins bias the annual loss
 TOP_SPEED = 200.0  # m/s, where the last bin ends: above any gust of the standard's regions
 

@@ -12,7 +12,7 @@ from vaws_db.analysis.curves import lognormal
 from vaws_db.analysis.shared_dispersion import StateCurve, with_shared_dispersion, worst_crossing
 from vaws_db.export.loss_curves import LossCurve, curve_ids, curve_warnings, listed, loss_curves, on_shared_grid
 from vaws_db.export.request import Request, Written
-from vaws_db.hdf5.speed_definition import speed_definition
+from vaws_db.runs.speed_definition import speed_definition
 from vaws_db.store.extract import check_still_stored
 
 FILES = ("fragility.csv", "loss_repair.csv", "fragility.json", "loss_repair.json")

@@ -5,7 +5,7 @@ import os
 from vaws_db.errors import VawsError
 from vaws_db.export.request import Request, Written
 from vaws_db.files import written_aside
-from vaws_db.hdf5.size_notice import note_if_large
+from vaws_db.runs.size_notice import note_if_large
 from vaws_db.store.extract import estimated_bytes, extract, holds_other_work
 
 

@@ -8,7 +8,7 @@ from vaws_db.export.request import Request, Written
 from vaws_db.export.tables import write_csv, write_parquet
 from vaws_db.export.views import TABLES, RunTables, checked_tables
 from vaws_db.files import written_aside
-from vaws_db.hdf5.size_notice import note_if_large
+from vaws_db.runs.size_notice import note_if_large
 
 _WRITERS = {"csv": write_csv, "parquet": write_parquet}
 _BYTES_PER_CELL = {"csv": 8.0, "parquet": 1.5}  # measured on whole runs, and good to about a third

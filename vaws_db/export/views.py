@@ -9,10 +9,10 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from vaws_db.errors import VawsError, suggestion
-from vaws_db.hdf5.speed_definition import speed_definition
 from vaws_db.progress import Progress
-from vaws_db.runs.origin import run_label
+from vaws_db.runs.origin import shared_debris_caveat
 from vaws_db.runs.plan import RunPlan
+from vaws_db.runs.speed_definition import speed_definition
 from vaws_db.store.catalogue import Run, scalar
 from vaws_db.store.database_file import DatabaseFile
 from vaws_db.store.extract import check_still_stored
@@ -72,11 +72,6 @@ def _houses_in(table: str, run: Run) -> int:
 
 def _rows(sql: DuckDBPyConnection, query: str) -> pa.Table:
     return pa.table(sql.sql(query))
-
-
-def _shares_debris(plan: RunPlan) -> bool:
-    settings = plan.scenario.settings
-    return bool(settings["options.debris"] and not settings["options.debris_vulnerability"])
 
 
 def _column_descriptions(tables: Sequence[str], plans: Sequence[RunPlan]) -> str:
@@ -178,12 +173,9 @@ class RunTables:
 
     def warnings(self) -> list[str]:
         """Say which tables hold only some of a run's houses, and where `se_di` is too small."""
-        warnings: list[str] = []
-        for plan in self.plans:
-            warnings += self._missing_houses(plan.run)
-            if "vulnerability" in self.names and _shares_debris(plan):
-                warnings.append(
-                    f"{run_label(plan.run, plan.version)}: vulnerability.se_di is too small, because it takes the "
-                    "houses as independent. With options.debris_vulnerability off, the houses share their debris"
-                )
+        warnings = [warning for run in self.runs for warning in self._missing_houses(run)]
+        if "vulnerability" in self.names:
+            with self.file.reading() as sql:
+                for plan in self.plans:
+                    warnings += shared_debris_caveat(sql, plan.run, plan.version)
         return warnings

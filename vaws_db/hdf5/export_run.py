@@ -12,12 +12,12 @@ from vaws_db.engine.house_type import HouseType
 from vaws_db.engine.records import Houses
 from vaws_db.engine.tracing import trace_block_size, traces_of
 from vaws_db.hdf5.samples import SAMPLED
-from vaws_db.hdf5.size_notice import note_if_large
-from vaws_db.hdf5.speed_definition import speed_definition, terrain_category
 from vaws_db.hdf5.writer import Block, Curves, estimated_bytes, write_results
 from vaws_db.progress import Progress
 from vaws_db.runs.plan import RunPlan
 from vaws_db.runs.rows import stored_houses, stored_traces
+from vaws_db.runs.size_notice import note_if_large
+from vaws_db.runs.speed_definition import speed_definition, terrain_category
 from vaws_db.store.database_file import DatabaseFile
 from vaws_db.store.runs import read_rows
 
