@@ -71,7 +71,7 @@ def _houses_in(table: str, run: Run) -> int:
 
 
 def _rows(sql: DuckDBPyConnection, query: str) -> pa.Table:
-    return pa.table(sql.sql(query))
+    return pa.table(sql.execute(query).arrow())
 
 
 def _column_descriptions(tables: Sequence[str], plans: Sequence[RunPlan]) -> str:
