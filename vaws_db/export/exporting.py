@@ -27,6 +27,8 @@ from vaws_db.store.versions import SCENARIO
 if TYPE_CHECKING:
     import pandas as pd
 
+    from vaws_db.studies.ranking import Study
+
 
 @dataclass(frozen=True, repr=False)
 class Exported(Shown):
@@ -72,7 +74,7 @@ def export(
     *runs: RunRef,
     to: str,
     output: PathText,
-    study: str | None = None,
+    study: str | Study | None = None,
     tables: Sequence[str] = (),
     gust_factor: float | None = None,
     loads: bool = True,
@@ -83,8 +85,9 @@ def export(
     check_options(to, [option for option in given if given[option]])
     if not runs and study is None:
         raise VawsError("give at least one run to export, or --study")
+    study_name = None if study is None else str(getattr(study, "name", study))
     with file.reading() as sql:
-        plans = _chosen_runs(sql, runs, study)
+        plans = _chosen_runs(sql, runs, study_name)
         caveats = caveats_of_runs(sql, [(plan.run, plan.version) for plan in plans])
     target = file.output(output)
     check_ending(target, to)
@@ -93,7 +96,7 @@ def export(
         plans=plans,
         to=to,
         target=target,
-        study=study,
+        study=study_name,
         tables=[tables] if tables and isinstance(tables, str) else tables,
         gust_factor=gust_factor,
         loads=loads,

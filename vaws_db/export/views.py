@@ -13,7 +13,7 @@ from vaws_db.progress import Progress
 from vaws_db.runs.origin import shared_debris_caveat
 from vaws_db.runs.plan import RunPlan
 from vaws_db.runs.speed_definition import speed_definition
-from vaws_db.store.catalogue import Run, scalar
+from vaws_db.store.catalogue import Run
 from vaws_db.store.database_file import DatabaseFile
 from vaws_db.store.extract import check_still_stored
 
@@ -71,7 +71,7 @@ def _houses_in(table: str, run: Run) -> int:
 
 
 def _rows(sql: DuckDBPyConnection, query: str) -> pa.Table:
-    return pa.table(sql.execute(query).arrow())
+    return pa.table(sql.sql(query))
 
 
 def _column_descriptions(tables: Sequence[str], plans: Sequence[RunPlan]) -> str:
@@ -128,7 +128,8 @@ class RunTables:
         row_count = 0
         for run in self.runs:
             of_run = f"FROM {name} WHERE run_id = {run.run_id:d}"
-            rows_per_house = scalar(sql, f"SELECT count(*) {of_run} AND model = 0")
+            # Fetch to the end: DuckDB 2 refuses the next query while a result is unfinished.
+            [(rows_per_house,)] = sql.execute(f"SELECT count(*) {of_run} AND model = 0").fetchall()
             houses = _houses_in(name, run) if rows_per_house else 0
             row_count += rows_per_house * houses
             batch_houses = max(1, BATCH_ROWS // max(rows_per_house, 1))
