@@ -20,6 +20,7 @@ from vaws_db.version import __version__
 
 # Each name with its module. They load on first use, so that `import vaws_db` and `vawsdb --help` stay fast.
 _LAZY = {
+    "Calibration": "studies.calibration_result",
     "CheckedOut": "history.checkout",
     "Compacted": "history.upkeep",
     "Comparison": "studies.compare",
@@ -35,6 +36,7 @@ _LAZY = {
     "Problem": "inputs.problems",
     "Removed": "history.upkeep",
     "RunResult": "runs.result",
+    "Sensitivity": "studies.sensitivity_result",
     "StoredInventory": "slf.verbs",
     "StoredVersion": "store.versions",
     "StoreyLossRun": "slf.results",
@@ -62,9 +64,11 @@ if TYPE_CHECKING:
     from vaws_db.slf.verbs import StoredInventory as StoredInventory
     from vaws_db.store.verification import Finding as Finding
     from vaws_db.store.versions import StoredVersion as StoredVersion
+    from vaws_db.studies.calibration_result import Calibration as Calibration
     from vaws_db.studies.compare import Comparison as Comparison
     from vaws_db.studies.economics import Economics as Economics
     from vaws_db.studies.ranking import Study as Study
+    from vaws_db.studies.sensitivity_result import Sensitivity as Sensitivity
 
 __all__ = ["Progress", "VawsError", "__version__", "open", *_LAZY]
 

@@ -29,8 +29,10 @@ if TYPE_CHECKING:
     from vaws_db.store.user_sql import PlainRows
     from vaws_db.store.verification import Finding
     from vaws_db.store.versions import StoredVersion, VersionRef
+    from vaws_db.studies.calibration_result import Calibration
     from vaws_db.studies.compare import Comparison
     from vaws_db.studies.ranking import Study
+    from vaws_db.studies.sensitivity_result import Sensitivity
 
 
 class Database:
@@ -345,6 +347,78 @@ class Database:
         from vaws_db.studies.ranking import stored_study
 
         return stored_study(self._file, name, budget=budget)
+
+    # Uncertain inputs
+
+    def sensitivity(
+        self,
+        path: PathText,
+        *,
+        draws: int | None = None,
+        models: int | None = None,
+        budget: float | None = None,
+        threads: int | None = None,
+        workers: int | None = None,
+        scheduler: str | None = None,
+        progress: ProgressArgument = None,
+    ) -> Sensitivity:
+        """Draw the uncertain inputs of a study file many times, price every option in each draw, and store the result.
+
+        `models` is the number of houses in each draw. The other options are as in `sweep`, which need not be run first.
+        A result that is already stored is used again.
+        """
+        from vaws_db.runs.machines import Machines
+        from vaws_db.studies.sensitivity import sensitivity
+
+        machines = Machines(threads, workers, scheduler)
+        return sensitivity(
+            self._file,
+            path,
+            draws=draws,
+            models=models,
+            budget=budget,
+            machines=machines,
+            progress=as_progress(progress),
+        )
+
+    def stored_sensitivity(self, study: str | Study) -> Sensitivity | None:
+        """A study's stored sensitivity. None if it has none, or if the study or its base has changed since."""
+        from vaws_db.studies.sensitivity_result import stored_sensitivity
+
+        return stored_sensitivity(self._file, study)
+
+    def calibrate(
+        self,
+        ref: VersionRef,
+        target: PathText | pd.DataFrame,
+        *,
+        vary: str | Sequence[str],
+        name: str,
+        curve: str | None = None,
+        models: int | None = None,
+        message: str = "",
+        threads: int | None = None,
+        progress: ProgressArgument = None,
+    ) -> Calibration:
+        """Fit factors on the inputs in `vary` to a target, and store `ref` with them as the next version of `name`.
+
+        `target` is a table of wind_speed, di and optional houses, or a HazImp XML file from which `curve` picks one.
+        """
+        from vaws_db.runs.machines import Machines
+        from vaws_db.studies.calibration import calibrate
+
+        return calibrate(
+            self._file,
+            ref,
+            target,
+            vary=vary,
+            name=name,
+            curve=curve,
+            models=models,
+            message=message,
+            machines=Machines(threads),
+            progress=as_progress(progress),
+        )
 
     # Reports and exports
 
