@@ -16,8 +16,7 @@ from vaws_db.engine.debris_supply import item_counts, items_per_source
 from vaws_db.engine.drawing import draw_components, draw_sites
 from vaws_db.engine.house_type import HouseType
 from vaws_db.engine.records import Houses
-from vaws_db.engine.stops import NONE, places_of, totals_since_last_speed
-from vaws_db.engine.tracing import trace_block_size, traces_of  # noqa: F401
+from vaws_db.engine.stops import NONE, at_places, places_of, totals_since_last_speed
 from vaws_db.engine.walking import Condition
 from vaws_db.engine.water_ingress import water_ingress
 from vaws_db.scenario.limits import COHORT
@@ -152,14 +151,13 @@ class _CohortRun:
         houses = self.houses
         places = places_of(self.house_type.design.speeds, self.stops)
         if len(places) < len(self.stops):
-            with self.timed("walking"):
-                houses = houses._replace(
-                    steps=houses.steps.take(places, axis=1),
-                    groups=houses.groups.take(places, axis=1),
-                    costs=houses.costs.take(places, axis=1),
-                )
-                for count in ("no_debris_items", "no_debris_impacts"):
-                    houses.steps[count] = totals_since_last_speed(self.houses.steps[count], places)
+            houses = houses._replace(
+                steps=at_places(houses.steps, places),
+                groups=at_places(houses.groups, places),
+                costs=at_places(houses.costs, places),
+            )
+            for count in ("no_debris_items", "no_debris_impacts"):
+                houses.steps[count] = totals_since_last_speed(self.houses.steps[count], places)
         return Cohort(
             models=self.models,
             houses=houses,

@@ -63,7 +63,7 @@ def poisson_quantiles(chances: np.ndarray, mean: float) -> np.ndarray:
     reach = 9 * math.sqrt(mean) + 20  # less than 1e-18 of the probability lies further from the mean
     counts = np.arange(max(0, int(mean - reach)), int(mean + reach))
     # Each count is mean / count times as likely as the one before it.
-    with np.errstate(divide="ignore"):
+    with np.errstate(divide="ignore"):  # a tiny mean over a count can round to 0
         log_weights = np.concatenate([[0.0], np.cumsum(np.log(mean / counts[1:]))])
     cumulative = np.cumsum(np.exp(log_weights - log_weights.max()))
     return counts[np.searchsorted(cumulative[:-1] / cumulative[-1], chances)]

@@ -48,6 +48,14 @@ def places_of(speeds: np.ndarray, stops: np.ndarray) -> np.ndarray:
     return np.searchsorted(stops["speed"], speeds)
 
 
+def at_places(results: np.ndarray, places: np.ndarray) -> np.ndarray:
+    """Return the results at these places, from an array by house and stop. It is a view if they leave no gaps."""
+    first = places[0]
+    if first + len(places) == results.shape[1]:
+        return results[:, first:]
+    return results.take(places, axis=1)
+
+
 def totals_since_last_speed(amounts: np.ndarray, places: np.ndarray) -> np.ndarray:
     """Add up amounts whose last axis is the stop: each of the run's speeds gets those since the speed before it."""
     starts = np.concatenate([[0], places[:-1] + 1])

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from vaws_db.engine.costing import Costing, damaged_areas, repair_costs
-from vaws_db.engine.debris import AIR_DENSITY, BATCH_SHAPE, DebrisField
+from vaws_db.engine.debris import AIR_DENSITY, BATCH_ITEMS, BATCH_ROWS, DebrisField
 from vaws_db.engine.envelope import Envelope
 from vaws_db.engine.jit import kernel, signed
 from vaws_db.engine.load_paths import LoadPaths
@@ -50,7 +50,7 @@ class Condition(NamedTuple):
             open_areas=np.empty((houses, len(design.walls.coverages))),
             now=np.empty(houses, NOW),
             unfactored=np.empty((houses, len(design.prices.groups))),
-            batches=np.empty((houses, *BATCH_SHAPE)),
+            batches=np.empty((houses, BATCH_ROWS, BATCH_ITEMS)),
         )
 
     def part(self, first: int, end: int) -> "Condition":
