@@ -10,6 +10,8 @@ import numpy as np
 import pandas as pd
 from houses import DIRECTIONS, full_house
 
+from vaws_db import Progress
+
 HOSTILE = "=1+1</script><b>/x"
 
 # For each view: the column that names its datasets, and the HDF5 group of each of its values.
@@ -40,6 +42,14 @@ def hostile_house():
     house.add_costing(HOSTILE).add_water_costing(HOSTILE).add_group(HOSTILE, scenario=HOSTILE)
     house.add_zone(f"{HOSTILE}z").add_coverage(HOSTILE)
     return house.add_connection(HOSTILE, "A1", {f"{HOSTILE}z": 1.0}, group=HOSTILE, strength=2.0)
+
+
+class Notes(Progress):
+    def __init__(self):
+        self.heard = []
+
+    def note(self, text):
+        self.heard.append(text)
 
 
 def other_warnings(result):

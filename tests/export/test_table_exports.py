@@ -74,9 +74,9 @@ def test_a_single_file_is_the_vulnerability_curves_unless_told_otherwise(stored,
     assert_holds_views({"vulnerability": read_csv(tmp_path / "curves.csv")}, stored, ["vulnerability"], [1, 3])
 
 
-def test_se_di_is_said_to_be_too_small_only_where_houses_share_debris(stored, tmp_path):
+def test_se_di_is_said_to_be_optimistic_only_where_houses_share_debris(stored, tmp_path):
     (warning,) = other_warnings(stored.export(1, 3, to="csv", output=tmp_path / "a.csv", tables=["vulnerability"]))
-    assert warning.startswith("run 3 (house@1): vulnerability.se_di is too small")
+    assert warning.startswith("run 3 (house@1): se_di is too optimistic")
     assert stored.export(3, to="csv", output=tmp_path / "a.csv", tables=["fragility"]).warnings == ()
 
 
@@ -145,6 +145,9 @@ def test_a_folder_is_left_as_it_was_if_one_file_cannot_be_written(stored, tmp_pa
         ([1], {"output": "file"}, "it is a file, and this export is a folder"),
         ([1], {"output": "missing/out"}, "there is no folder"),
         ([1], {"to": "xlsx", "output": "."}, "it is a folder"),
+        ([1], {"loads": False}, "--no-loads goes with h5 only, not with csv"),
+        ([1], {"to": "duckdb", "output": "x.h5"}, "ending of another format; end the name in .duckdb"),
+        ([], {"study": "none"}, "there is no study 'none'"),
         ([1], {"to": "climada"}, "climada needs --gust-factor"),
         ([1], {"to": "climada", "gust_factor": 0.7}, "from 1 to 3, not 0.7"),
         ([1], {"to": "climada", "gust_factor": float("nan")}, "from 1 to 3, not nan"),
@@ -186,4 +189,5 @@ def test_the_command(copied, cli, tmp_path):
     assert "only 20 houses" in printed["warnings"][0]
     assert list(read_csv(tmp_path / files[0]).run_id) == [1, 2]
     assert "--gust-factor" in cli("export", 1, "--to", "climada", "-o", "impact.xlsx", code=2).stderr
+    assert "--study" in cli("export", "--to", "csv", "-o", "out", code=2).stderr
     assert "hazimp" in cli("export", 1, "--to", "nrml", "-o", "out.xml", code=2).stderr

@@ -88,7 +88,9 @@ def _add_left_out(sql: DuckDBPyConnection, ref: Ref, parent: Ref | None) -> None
 def _study_rows(sql: DuckDBPyConnection, study: str | None, of_versions: str) -> dict[str, str]:
     """Conditions for the study's last sweep and its last sensitivity, by the column that each is on."""
     study_id = scalar(sql, "SELECT max(study_id) FROM vaws_store.studies WHERE name = ?", [study])
-    newest = f"SELECT arg_max(sensitivity_id, asked) FROM vaws_store.sensitivities WHERE study = ? AND {of_versions}"
+    newest = f"""
+        SELECT sensitivity_id FROM (FROM vaws_store.sensitivities WHERE study = ? ORDER BY asked DESC LIMIT 1)
+        WHERE {of_versions}"""
     sensitivity_id = scalar(sql, newest, [study])
     chosen = {"sensitivity_id": sensitivity_id, "study_id": study_id}
     return {column: _among(column, [] if number is None else [number]) for column, number in chosen.items()}
