@@ -15,7 +15,7 @@ RUNS = (3, 2)  # on different speeds
 @pytest.fixture(scope="module")
 def tables(stored, tmp_path_factory):
     done = stored.export(*RUNS, to="oasis", output=tmp_path_factory.mktemp("oasis"))
-    return {path.stem: pd.read_csv(path, float_precision="round_trip") for path in done.files}
+    return {path.stem: pd.read_csv(path) for path in done.files}
 
 
 def test_the_bins_are_numbered_from_one_and_leave_no_gaps(tables):

@@ -11,6 +11,7 @@ from vaws_db.spreadsheets import inert
 
 
 def _inert_texts(rows: pa.Table) -> pa.Table:
+    """The rows, with any text that a spreadsheet would run as a formula made harmless."""
     for i, field in enumerate(rows.schema):
         if field.type in (pa.string(), pa.large_string()):
             coded = rows[i].combine_chunks().dictionary_encode()  # millions of rows share a few names
@@ -22,9 +23,8 @@ def _inert_texts(rows: pa.Table) -> pa.Table:
 def write_csv(path: Path, schema: pa.Schema, batches: Iterable[pa.Table]) -> None:
     with path.open("wb") as file:
         file.write(f"{','.join(schema.names)}\n".encode())  # Arrow would quote every name
-        with pyarrow.csv.CSVWriter(
-            file, schema, write_options=pyarrow.csv.WriteOptions(include_header=False)
-        ) as writer:
+        options = pyarrow.csv.WriteOptions(include_header=False)
+        with pyarrow.csv.CSVWriter(file, schema, write_options=options) as writer:
             for rows in batches:
                 writer.write_table(_inert_texts(rows))
 

@@ -12,7 +12,7 @@ from vaws_db.hdf5.names import h5_name
 CHUNK_MODELS = 250
 
 _QUANTITIES_BY_UNIT = {
-    "m/s": ("capacity", "collapse_speed"),
+    "m/s": ("capacity",),
     "kN": ("load", "strength", "dead_load", "strength_positive", "strength_negative"),
     "kPa": ("qz", "pressure_cpe", "pressure_cpe_str"),
     "m2": ("damaged_area", "breached_area"),
