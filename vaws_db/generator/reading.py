@@ -20,13 +20,12 @@ _TABLES = ("shape", "connections", "site", "pressure")
 _MISTAKEN_UNITS = {"m": ("millimetres", 1_000), "kN": ("newtons", 1_000), "kPa": ("pascals", 1_000)}
 
 
-def _by_dotted_name(section: Section, prefix: str = "") -> Section:
+def _by_dotted_name(section: Section, keys: Mapping[str, Key], prefix: str = "") -> Section:
     """The same values and lines as one flat table, so that a problem names `shape.pitch` and not `pitch`."""
     values = section.flat()
     lines: dict[Any, Any] = {(prefix + name,): section.line(name) for name in values}
-    for name in (*KEYS, *OPENING_KEYS):  # a missing key gets the line of its table
-        lines.setdefault((name,), section.line(name.removeprefix(prefix)))
-        lines[tuple(name.split("."))] = lines[name,]
+    for name in keys:  # a key that is missing gets the line of its table
+        lines.setdefault(tuple(name.split(".")), section.line(name.removeprefix(prefix)))
     flat = {prefix + name: value for name, value in values.items()}
     return Section(section.file, flat, (), lines, section.problems)
 
@@ -35,23 +34,30 @@ def _refuse_unknown(section: Section, keys: Mapping[str, Key]) -> None:
     for name, value in section.values.items():
         if name in keys or (name in _TABLES and value == {}):
             continue
-        last_word = name.rpartition(".")[2]
-        elsewhere = [known for known in (*KEYS, *OPENING_KEYS) if known.split(".", 1)[-1] == last_word]
         if f"{name}.mean" in keys:
             other_form = ", or as { capacity = ... }" if f"{name}.capacity" in keys else ""
             section.error(name, value, f"must be written as {{ mean = ..., cov = ... }}{other_form}")
         elif name in _TABLES:
             section.error(name, None, f"must be written as one table, under [{name}]")
-        elif elsewhere:
-            section.error(name, None, f"is in the wrong place: {last_word} belongs {_place_of(elsewhere[0])}")
+        elif place := _right_place(name):
+            section.error(name, None, f"is in the wrong place: it belongs {place}")
         else:
-            section.problems.unknown(section.file, section.line(name), None, name, "is not a key of a house", keys)
+            known = [*keys, "opening"]
+            section.problems.unknown(section.file, section.line(name), None, name, "is not a key of a house", known)
 
 
-def _place_of(name: str) -> str:
-    if name in OPENING_KEYS:
-        return "under an [[opening]]"
-    return f"under [{name.partition('.')[0]}]" if "." in name else "at the top, above the first [table]"
+def _right_place(name: str) -> str | None:
+    """Where a key belongs that stands under another table. None if it is not a key anywhere."""
+    dotted = f".{name}"
+    if dotted.endswith(".replace_cost"):
+        return "at the top, above the first [table]"
+    if any(dotted.endswith(f".{setting}") for setting in SETTINGS):
+        return "under [settings]"
+    for known in (*KEYS, *OPENING_KEYS):
+        table, _, key = known.partition(".")
+        if key and dotted.endswith(f".{key}"):
+            return "under an [[opening]]" if table == "opening" else f"under [{table}]"
+    return None
 
 
 def _fits(key: Key, value: float) -> bool:
@@ -77,8 +83,8 @@ def _value(section: Section, key: Key) -> Any:
     if given is None:
         if key.default is not REQUIRED:
             return key.default
-        wanted = f"one of {key.allowed}" if key.choices else f"in {key.unit}"
-        section.error(key.name, None, f"is missing. {key.description}: {wanted}")
+        wanted = f"which is one of {key.allowed}" if key.choices else f"in {key.unit}"
+        section.error(key.name, None, f"is missing. {key.description}, {wanted}")
         return None
     if isinstance(given, list | dict) or given == "":
         section.error(key.name, None, "needs one value")
@@ -146,7 +152,7 @@ def _openings(top: Section, shape: Shape | None) -> list[Opening]:
     openings = []
     filled: dict[Wall, float] = defaultdict(float)
     for table in top.tables("opening"):
-        section = _by_dotted_name(table, "opening.")
+        section = _by_dotted_name(table, OPENING_KEYS, "opening.")
         values = _values(section, OPENING_KEYS)
         if any(values[f"opening.{name}"] is None for name in ("wall", "kind", "area", "count")):
             continue
@@ -192,14 +198,18 @@ def read_description(top: Section) -> Description | None:
         top.problems.error(top.file, None, None, None, "is a study, not a house: give it to `vawsdb sweep`")
         return None
     own_values = {name: value for name, value in top.values.items() if name not in ("opening", "settings")}
-    house = _by_dotted_name(replace(top, values=own_values))
+    house = _by_dotted_name(replace(top, values=own_values), KEYS)
     values = _values(house, KEYS)
     shape = _shape(house, values)
     openings = _openings(top, shape)
     settings = _settings(top.table("settings"))
     if shape is None or top.problems.has_errors:
         return None
-    add_site_settings(settings, values["site.terrain"], values["site.shielded"], values["site.debris"])
+    terrain = values["site.terrain"]
+    add_site_settings(settings, terrain, values["site.shielded"], values["site.debris"])
+    if (category := settings["main.terrain_category"]) != terrain:
+        effect = f"replaces site.terrain in the annual loss, while the gust profiles stay those of category {terrain}"
+        top.problems.warn(*settings.place("main.terrain_category"), category, effect)
     return Description(
         replace_cost=values["replace_cost"] or COST_PER_FLOOR_AREA * shape.floor_area,
         shape=shape,
