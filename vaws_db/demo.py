@@ -27,6 +27,7 @@ from vaws_db.store.versions import SCENARIO, checked_name, versions_of
 
 if TYPE_CHECKING:
     from vaws_db.studies.ranking import Study
+    from vaws_db.studies.sensitivity_result import Sensitivity
 
 HOUSE = "gable_house"
 _MESSAGE = "The bundled house"
@@ -41,6 +42,7 @@ class Tour:
     study: Study  # the ranking of the bundled house's retrofits
     report: Path  # the report of that study
     study_file: Path  # the study's own file, beside the report, for `sweep` and `sensitivity`
+    sensitivity: Sensitivity | None  # of that study, if one is stored; it takes too long for the demo to compute
 
 
 @dataclass(frozen=True)
@@ -168,6 +170,7 @@ def demo(file: DatabaseFile, *, output: PathText, progress: Progress) -> Tour:
     from vaws_db.report.write import write_report
     from vaws_db.runs.machines import Machines
     from vaws_db.studies.economics import PricingOptions
+    from vaws_db.studies.sensitivity_result import stored_sensitivity
     from vaws_db.studies.sweep import sweep
 
     report = Path(os.path.abspath(file.output(output)))
@@ -175,4 +178,4 @@ def demo(file: DatabaseFile, *, output: PathText, progress: Progress) -> Tour:
     import_description(file, _description(), name=HOUSE, message=_MESSAGE)
     study = sweep(file, bundled("scenarios") / f"{HOUSE}_study.toml", None, Machines(), progress)
     write_report(file, pricing=PricingOptions(), study=study.name, output=report)
-    return Tour(study, report, _study_file_in(report.parent, study.name))
+    return Tour(study, report, _study_file_in(report.parent, study.name), stored_sensitivity(file, study))

@@ -45,7 +45,9 @@ def demo(
     print_study(tour.study, form)
     show = say if form == Format.table else tell
     show(f"Report: {tour.report}")
-    show("To see how often the best option pays when the inputs are uncertain, run:")
+    if tour.sensitivity is not None:
+        return show(tour.sensitivity.verdicts[""])
+    show("To see how often the best option pays when the inputs are uncertain, run this. It takes some minutes.")
     show(_command("sensitivity", output.expanduser().with_name(tour.study_file.name), database=database.path))
 
 
