@@ -1,6 +1,7 @@
 -- From which direction does the wind do most damage?
 --
 -- The mean damage index at one speed, by the direction that the wind comes from, with its 95 % interval.
+-- The interval is too narrow where the houses share their debris: see houses_share_debris(run).
 --
 -- @param run    A run id, or a scenario for its newest run. Default: the newest run.
 -- @param speed  One of the run's wind speeds, m/s. Default: the one whose mean damage is nearest to half its highest.

@@ -2,7 +2,7 @@
 --
 -- The half-width of the 95 % interval of the mean damage index at the speed where it is widest, and the number of
 -- models that would bring it down to the tolerance. A paired difference needs fewer: `compare` gives its interval.
--- It takes the houses as independent. With debris on and debris_vulnerability off they are not, and more are needed.
+-- It takes the houses as independent. Where `too_optimistic` is true they share their debris, and more are needed.
 --
 -- @param runs       Run ids or scenarios, separated by commas. Default: the newest run of each scenario.
 -- @param tolerance  The half-width that is good enough, in damage index. Default: 0.01.
@@ -21,6 +21,7 @@ SELECT run_id, scenario, version, n_models, wind_speed,
     t_95(n_models - 1) * sd_di / sqrt(n_models) AS half_width,
     tolerance,
     coalesce(half_width <= tolerance, false) AS enough,
-    ceil(n_models * (half_width / tolerance) ** 2)::BIGINT AS models_needed
+    ceil(n_models * (half_width / tolerance) ** 2)::BIGINT AS models_needed,
+    houses_share_debris(run_id) AS too_optimistic
 FROM widest JOIN runs USING (run_id), wanted
 ORDER BY run_id;

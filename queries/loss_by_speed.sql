@@ -4,19 +4,23 @@
 -- damage at these speeds. The last speed stands for all those above it.
 --
 -- @param run          A run id, or a scenario for its newest run. Default: the newest run.
--- @param region       The AS/NZS 1170.2 wind region: A, B, C or D. Default: C.
--- @param site_factor  A factor on the region's speeds. Default: 1.
+-- @param region       The AS/NZS 1170.2:2021 wind region: A, A0 to A5, B, B1, B2, C or D. Default: C.
+-- @param site_factor  A factor on the region's speeds. Without `terrain`, it must allow for the terrain itself.
+-- @param terrain      The terrain category: 1, 2, 2.5, 3 or 4. Default: the run's own, unless `site_factor` is given.
 
-WITH hazard AS (
-    SELECT upper(coalesce(getvariable('region')::VARCHAR, 'C')) AS region,
-        coalesce(getvariable('site_factor')::DOUBLE, 1) AS site_factor
+WITH chosen AS (SELECT upper(coalesce(getvariable('region')::VARCHAR, 'C')) AS region),
+hazard AS MATERIALIZED (
+    SELECT region,
+        site_factor_of(getvariable('run'), region, getvariable('site_factor')::DOUBLE, getvariable('terrain')) AS factor
+    FROM chosen
 )
 SELECT run_id, region, wind_speed,
-    annual_exceedance(wind_speed, region, site_factor := site_factor) AS chance_per_year,
+    annual_exceedance(wind_speed, region, site_factor := factor) AS chance_per_year,
     mean_di,
     replace_cost * mean_di * weight AS aal,
-    sum(aal) OVER (ORDER BY wind_speed) / nullif(sum(aal) OVER (), 0) AS share_up_to_here
-FROM loss_weights(getvariable('run'), (SELECT region FROM hazard), site_factor := (SELECT site_factor FROM hazard))
+    sum(aal) OVER (ORDER BY wind_speed) / nullif(sum(aal) OVER (), 0) AS share_up_to_here,
+    factor AS site_factor
+FROM loss_weights(getvariable('run'), (SELECT region FROM hazard), site_factor := (SELECT factor FROM hazard))
 JOIN vulnerability USING (run_id, wind_speed)
 JOIN house_data USING (scenario, version)
 CROSS JOIN hazard

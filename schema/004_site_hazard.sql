@@ -39,6 +39,14 @@ CREATE MACRO vaws_store.setting_of(id, name) AS (
     LEFT JOIN vaws_store.settings s ON s.version_id = r.version_id AND s.section || '.' || s.key = name
 );
 
+CREATE MACRO houses_share_debris(run) AS (
+    SELECT vaws_store.setting_of(chosen, 'options.debris') = 'True'
+        AND vaws_store.setting_of(chosen, 'options.debris_vulnerability') = 'False'
+    FROM (SELECT run_of(run) AS chosen) given
+);
+COMMENT ON MACRO houses_share_debris IS
+    'Whether the damage to the houses of a run drove their debris. If so, se_di is too small';
+
 -- Every number that follows a word such as "cat" or "TC". Its point may be written as _, p, - or a comma.
 CREATE MACRO vaws_store.numbers_in_name(file_name) AS list_distinct([
     regexp_replace(regexp_replace(number, '[_p,-]', '.'), '\.0$', '')

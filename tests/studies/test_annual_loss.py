@@ -106,6 +106,7 @@ def test_a_macro_takes_a_column_of_the_caller_as_its_argument(stocked):
         ("1, curve := [[10, 50], [100, 40]]", "both rise"),
         ("1, curve := [[10, 50]]", "two or more"),
         ("1, 'C', site_factor := 0", "above 0"),
+        ("1, 'A0', terrain := 5", "must be 1, 2, 2.5, 3 or 4"),
     ],
 )
 def test_the_macros_refuse_bad_arguments(stocked, arguments, message):
@@ -114,24 +115,8 @@ def test_the_macros_refuse_bad_arguments(stocked, arguments, message):
 
 
 def test_the_t_macro_is_students(stocked):
-    rows = stocked.sql("select n, t_95(n) as t from range(1, 200) t (n)")
-    assert rows.t.tolist() == pytest.approx(stats.t.ppf(0.975, rows.n), rel=1e-4)
-
-
-@pytest.mark.parametrize(
-    ("rows", "message"),
-    [
-        ("10,40\n", "at least two speeds"),
-        ("10,40\n100,fast\n", "site.csv line 3, column wind_speed: 'fast' is not a finite number"),
-        ("10,40\n10,45\n", "line 3, column return_period: '10' repeats line 2"),
-        ("0.1,40\n0.002,60\n", "line 2, column wind_speed: '40' is below the 60 m/s of line 3"),
-        ("0,20\n10,40\n", "line 2, column return_period: '0' is out of range"),
-        ("10,40\n1,000,70\n", "line 3"),
-    ],
-)
-def test_a_bad_hazard_file_is_refused(stocked, tmp_path, rows, message):
-    with pytest.raises(VawsError, match=message):
-        stocked.compare(2, 3, hazard=hazard_file(tmp_path, f"return_period,wind_speed\n{rows}"))
+    rows = stocked.sql("select n / 4 as n, t_95(n / 4) as t from range(4, 800) t (n)")
+    assert rows.t.tolist() == pytest.approx(stats.t.ppf(0.975, rows.n), rel=2e-6)
 
 
 def test_the_interval_covers_a_large_runs_value_95_times_in_100(db, tmp_path):

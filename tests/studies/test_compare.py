@@ -99,6 +99,17 @@ def test_houses_that_share_their_debris_get_an_interval_between_cohorts(own):
     assert any("between cohorts" in note for note in comparison.notes)
     assert said(own.compare(own.run("street").run_id), "may be twice as wide")
 
+    # Runs that are not paired get Welch's interval, and that too is taken between the cohorts.
+    unpaired = own.run("straps", models=3001, detail=0, overrides=settings).run_id
+    before, after = losses(own, base), losses(own, unpaired)
+    cohort_means = [[each[models].mean() for models in cohorts_of(len(each))] for each in (before, after)]
+    low, high = stats.ttest_ind(*cohort_means, equal_var=False).confidence_interval()
+    saved = before.mean() - after.mean()
+    welch = (saved - (high - low) / 2, saved + (high - low) / 2)
+    assert welch == bounds(own.compare(base, unpaired, region="C").table.iloc[1], "aal_saved")
+    in_sql = own.sql(f"from annual_loss_saved({base}, {unpaired}, 'C')").iloc[0]
+    assert (in_sql.aal_saved_low, in_sql.aal_saved_high) == pytest.approx(welch, rel=1e-5)
+
 
 def test_different_speed_grids(own):
     grid = {"main.wind_speed_min": 45, "main.wind_speed_max": 55, "main.wind_speed_increment": 5}
@@ -128,8 +139,8 @@ def test_a_retrofit_of_an_older_version_of_the_base_is_pointed_out(own):
     assert not said(own.compare("house@1", "straps", "house"), "derived from")
 
 
-def test_a_hazard_curve_that_is_too_short_is_pointed_out(stocked, tmp_path):
-    for rows, short in (("1,20\n10,41", True), ("1,20\n1e6,100", False)):
+def test_a_hazard_curve_that_is_too_short_at_either_end_is_pointed_out(stocked, tmp_path):
+    for rows, short in (("1,20\n10,41", True), ("1000,60\n1e6,100", True), ("1,20\n1e6,100", False)):
         (tmp_path / "site.csv").write_text(f"return_period,wind_speed\n{rows}\n")
         assert said(stocked.compare(2, 3, hazard=tmp_path / "site.csv"), "where it is extrapolated") == short
 

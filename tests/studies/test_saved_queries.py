@@ -1,5 +1,7 @@
 """Each query's answer is worked out again here, from the plain rows."""
 
+import json
+
 import duckdb
 import numpy as np
 import pytest
@@ -38,7 +40,7 @@ def test_vulnerability_curves(stocked):
 
 def test_paired_benefit(stocked):
     found, expected = stocked.query("paired_benefit"), stocked.compare("house", "straps").by_speed
-    for name in expected.columns.drop("scenario"):
+    for name in expected.columns.drop(["scenario", "version"]):
         assert found[name].tolist() == approx(expected[name].tolist(), abs=1e-8)
 
 
@@ -134,7 +136,9 @@ def test_a_parameter_that_matches_nothing_is_an_error(stocked, name, params, mes
 
 def test_the_command(own, cli):
     assert {query["name"] for query in cli.json("query")} >= set(NAMES)
-    (row,) = cli.json("query", "weakest_link", "--param", "run=shed")
+    printed = cli("query", "weakest_link", "--param", "run=shed", "--format", "json")
+    assert printed.stderr.startswith("note: Run 1 of shed@1: 2 models, seed 1\nwarning: run 1 (shed@1): ")
+    (row,) = json.loads(printed.stdout)
     assert (row["type_name"], row["share_first"], row["median_speed_when_first"]) == ("sheeting", 1, 50)
 
 

@@ -63,6 +63,10 @@ def test_every_combination_is_stored_and_ranked(own, study, cli):
     assert (table.aal["screws+bolts"], table.aal_saved["bolts"]) == (0, 0)
     assert table.npv["screws"] == own.compare("shed", "s+screws", region="C").table.npv[1]
     assert result.verdicts[""].startswith("Best: screws.")
+    assert result.verdicts[""].endswith("ahead of the next option, screws+bolts.")
+    assert repr(result).startswith("<Study: s, 4 options for shed@1. Best: screws;")
+    assert "<td>screws+bolts</td>" in result._repr_html_()
+    assert result.runs[1] == "Run 5 of s+screws@1: 2 models, seed 1"
     assert own.sql("select scenario from runs where study = 's' order by run_id").scenario.tolist() == [
         *("shed", "s+screws", "s+bolts", "s+screws+bolts")
     ]
@@ -71,7 +75,7 @@ def test_every_combination_is_stored_and_ranked(own, study, cli):
         result
     )
 
-    assert own.study("s").ranking.equals(result.ranking)
+    assert own.study(result).ranking.equals(result.ranking)
     assert own.study("s", budget=99).verdicts[""] == "No option within $99 pays for itself."
     printed = cli("sweep", "study.toml", "--budget", 1000)
     assert printed.stderr.startswith("Study s: 4 runs (every combination of 2 measures), 8 houses in all.\n4 already")
@@ -100,6 +104,7 @@ def test_it_resumes_and_runs_again_only_what_has_changed(own, study):
     assert "leaves the inputs of the base as they are" in own.sweep(study(one.replace("= 2", "= 1"))).warnings[0]
     assert rerun(f"seed = 0\n{one}") == {"none", "screws"}
     own.derive("shed", "shed", strengthen={"sheeting": 0.5})
+    assert "base is shed@1, which has a newer version: shed@2" in own.study("s").warnings[0]
     assert rerun(one) == {"none", "screws"} and own.study("s").base == "shed@2"
     own.rm(run_ids(own.study("s"))["screws"])
     with pytest.raises(VawsError, match="was removed"):
@@ -138,6 +143,7 @@ MANY = "".join(f'[[measure]]\nname = "m{n}"\ncost = 1\nstrengthen = {{ sheeting 
         ('base = "shed"', "", "study.toml, base: is missing"),
         ('"C"', "“C”", "line 5: .* is not valid TOML.*Use straight quotes"),
         ('"C"', '"E"', "line 5, region: 'E' is not one of"),
+        ('region = "C"', 'region = "C"\nterrain = "suburb"', "line 6, terrain: 'suburb' is not one of the terrain"),
         ('region = "C"', "", "line 4, hazard: needs either region"),
         ('region = "C"', 'region = "C"\nlife = 30', "line 6: 'life' is not one of region, file, site_factor"),
         ("[hazard]", "discount = 4\n[hazard]", "line 4, discount: '4' is out of range.*write 4 % as 0.04"),

@@ -6,7 +6,7 @@ import typer
 
 import vaws_db
 from vaws_db.cli.app import DbOption, Format, FormatOption, app, example, pairs
-from vaws_db.cli.output import print_frame, say
+from vaws_db.cli.output import print_frame, say, tell, warn
 
 
 @app.command(epilog=example("query", "query weakest_link --param run=housetype1c"))
@@ -22,7 +22,8 @@ def query(
     db: DbOption = None,
 ) -> None:
     """List or run the saved queries."""
-    params, database = pairs("--param", param), vaws_db.open(db)
+    params = pairs("--param", param)
+    database = vaws_db.open(db)
     if name is None and (params or show):
         raise typer.BadParameter("--param and --show need the NAME of a query")
     if name is None:
@@ -30,4 +31,8 @@ def query(
     elif show:
         say(database.query_text(name).rstrip())
     else:
-        print_frame(database.query(name, params), form)
+        rows = database.query(name, params)
+        print_frame(rows, form)
+        for note in [*rows.attrs["runs"], *rows.attrs["notes"]]:
+            tell(f"note: {note}")
+        warn(rows.attrs["warnings"])

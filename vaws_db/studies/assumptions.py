@@ -28,16 +28,23 @@ class MeanCurve(NamedTuple):
         return self.replace_cost * float(loss_ratios(hazard, self.speeds, self.mean_di))
 
 
+def hazard_notes(choice: HazardChoice, settings: Settings) -> list[str]:
+    """What the annual loss of a house with these settings assumes, in sentences."""
+    notes = [
+        f"Hazard: {hazard_at(choice, settings)}. Each year's largest gust strikes an undamaged house.",
+        *choice.notes,
+    ]
+    own = own_terrain(settings)
+    if own and choice.terrain not in (None, own.category):
+        notes.append(f"The house itself was simulated for terrain category {own.category}, {own.source}.")
+    return [*notes, "Damage is linear between a run's speeds, 0 below the first and flat above the last."]
+
+
 def pricing_notes(pricing: Pricing, settings: Settings) -> list[str]:
     """The hazard and the discounting of a house with these settings, in sentences."""
     economics = pricing.economics(settings)
-    notes = [f"Hazard: {economics.hazard}. Each year's largest gust strikes an undamaged house.", *pricing.hazard.notes]
-    own = own_terrain(settings)
-    if own and pricing.hazard.terrain not in (None, own.category):
-        notes.append(f"The house itself was simulated for terrain category {own.category}, {own.source}.")
     return [
-        *notes,
-        "Damage is linear between a run's speeds, 0 below the first and flat above the last.",
+        *hazard_notes(pricing.hazard, settings),
         f"Savings are discounted at {economics.discount * 100:g} % over {economics.life:g} years, "
         f"so $1 a year is worth ${economics.factor:.2f} today.",
     ]

@@ -20,7 +20,7 @@ from vaws_db.store.catalogue import Run, Version
 from vaws_db.store.database_file import DatabaseFile
 from vaws_db.store.runs import RunRef, find_run, run_id_of
 from vaws_db.store.versions import SCENARIO
-from vaws_db.studies.assumptions import MeanCurve, pricing_notes, range_warnings, step_notes, terrain_warnings
+from vaws_db.studies.assumptions import pricing_notes, range_warnings, step_notes, terrain_warnings
 from vaws_db.studies.caveats import SIZE_SETTINGS, mismatches
 from vaws_db.studies.compared_run import FEWEST_COHORTS, ComparedRun, read_run, why_unpaired
 from vaws_db.studies.economics import Economics, Pricing, PricingOptions, hazard_at, pricing_of
@@ -102,10 +102,6 @@ def _money(aal: float, saved: Interval, cost: float, economics: Economics) -> di
     }
 
 
-def _mean_curve(run: ComparedRun) -> MeanCurve:
-    return MeanCurve(str(run), run.settings, run.replace_cost, run.speeds, run.di.mean(axis=1))
-
-
 class _Comparer:
     """Collects the rows, notes and warnings. It takes the runs one at a time, so that only two are ever in memory."""
 
@@ -120,7 +116,7 @@ class _Comparer:
             "Intervals are 95 % and cover the sampling of houses only, not errors in the inputs or the model."
         ]
         # Only the base is named for an unknown terrain. A run in another terrain has its own warning.
-        self.warnings = terrain_warnings(_mean_curve(base), pricing.hazard) if pricing else []
+        self.warnings = terrain_warnings(base.mean_curve, pricing.hazard) if pricing else []
         self.base_losses = self._losses(base)
         self._add_row(base, True, self.base_losses, Interval(0.0, 0.0, 0.0))
 
@@ -129,7 +125,7 @@ class _Comparer:
         if self.pricing is None:
             return np.asarray(run.di.sum(axis=0))
         hazard = hazard_at(self.pricing.hazard, run.settings)
-        self.warnings += range_warnings(_mean_curve(run), hazard)
+        self.warnings += range_warnings(run.mean_curve, hazard)
         return run.replace_cost * loss_ratios(hazard, run.speeds, run.di)
 
     def _say_how_intervals_are_taken(self, run: ComparedRun) -> None:
@@ -143,7 +139,7 @@ class _Comparer:
             self.warnings.append(f"the true intervals may be twice as wide: {SHARED_DEBRIS}{remedy}")
 
     def _add_row(self, run: ComparedRun, paired: bool, losses: np.ndarray, saved: Interval) -> None:
-        mean_di = run.di.mean(axis=1)
+        mean_di = run.mean_curve.mean_di
         v50 = speed_reaching(run.speeds, mean_di, 0.5)
         if mean_di[0] > 0.5:
             self.warnings.append(f"{run} is past half damage at its first speed, so its true v50 is lower")
@@ -185,7 +181,7 @@ class _Comparer:
         if other.run.run_id == base.run.run_id:
             self.warnings.append(f"{other} is the base itself")
         if paired:
-            self.notes.append("Paired runs share their houses: model i differs only by what was edited.")
+            self.notes.append("Paired runs simulate the same houses, so each house differs only by what was edited.")
         else:
             self.warnings.append(
                 f"{other} is not paired with the base ({unpaired_by}), so it gets the unpaired interval"

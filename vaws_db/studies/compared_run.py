@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from duckdb import DuckDBPyConnection
@@ -11,6 +12,7 @@ from vaws_db.scenario.limits import COHORT
 from vaws_db.scenario.settings import Settings
 from vaws_db.store.catalogue import Run, Version
 from vaws_db.store.comparing import Ancestor, damage_of, have_same_sites, lineage_of, replace_cost_of, settings_of_run
+from vaws_db.studies.assumptions import MeanCurve
 
 FEWEST_COHORTS = 4  # an interval from the scatter between fewer would be too erratic to use
 
@@ -27,6 +29,10 @@ class ComparedRun:
 
     def __str__(self) -> str:
         return run_label(self.run, self.version)
+
+    @cached_property
+    def mean_curve(self) -> MeanCurve:
+        return MeanCurve(str(self), self.settings, self.replace_cost, self.speeds, self.di.mean(axis=1))
 
     @property
     def grid(self) -> str:

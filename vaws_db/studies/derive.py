@@ -7,12 +7,14 @@ from duckdb import DuckDBPyConnection
 
 from vaws_db.errors import VawsError
 from vaws_db.inputs.arguments import by_name, option_value
-from vaws_db.inputs.differences import Difference, row_differences, setting_differences
+from vaws_db.inputs.columns import spelled
+from vaws_db.inputs.differences import Difference, row_differences
 from vaws_db.inputs.problems import Problems
 from vaws_db.scenario.canonical import make_canonical
 from vaws_db.scenario.checks import check_scenario
 from vaws_db.scenario.edits import Edits, change_settings, recorded, strengthen
 from vaws_db.scenario.scenario import Scenario
+from vaws_db.scenario.settings import SETTINGS
 from vaws_db.scenario.strengthened_coverages import change_coverages
 from vaws_db.scenario.tables import TABLES
 from vaws_db.store.catalogue import Version
@@ -82,15 +84,17 @@ def derived(parent: Version, original: Scenario, name: str, edits: Sequence[Edit
     return Derived(version, scenario.ordered(), problems.warnings())
 
 
-def _from_to(difference: Difference) -> str:
-    return f"from {difference.old or 'nothing'} to {difference.new or 'nothing'}"
+def _from_to(old: object, new: object) -> str:
+    return f"from {spelled(old) or 'nothing'} to {spelled(new) or 'nothing'}"
 
 
 def _row_changes(table: str, differences: Iterator[Difference]) -> list[str]:
     """A line for each row of the table that differs, up to a limit."""
     by_row: dict[str, list[str]] = {}
     for difference in differences:
-        words = f"{difference.column_name} {_from_to(difference)}" if difference.column_name else difference.change
+        words = difference.change  # a whole row is added or removed
+        if difference.column_name:
+            words = f"{difference.column_name} {_from_to(difference.old, difference.new)}"
         by_row.setdefault(difference.row_key, []).append(words)
     lines = [f"{table} {key}".strip() + f": {', '.join(words)}" for key, words in by_row.items()]
     if len(lines) > _MOST_ROWS_SHOWN + 1:
@@ -100,8 +104,8 @@ def _row_changes(table: str, differences: Iterator[Difference]) -> list[str]:
 
 def _what_changed(old: Scenario, new: Scenario) -> tuple[str, ...]:
     """A line for each setting and row that differs, with its values before and after."""
-    settings = setting_differences("settings", old.settings.texts(), new.settings.texts())
-    lines = [f"{each.row_key}.{each.column_name}: {_from_to(each)}" for each in settings]
+    changed = [name for name in SETTINGS if old.settings[name] != new.settings[name]]
+    lines = [f"{name}: {_from_to(old.settings[name], new.settings[name])}" for name in changed]
     for name, table in TABLES.items():
         if old[name] != new[name]:
             lines += _row_changes(name, row_differences(name, table, old[name], new[name]))

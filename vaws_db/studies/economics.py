@@ -131,6 +131,3 @@ def pricing_of(options: PricingOptions, warnings: list[str]) -> Pricing | None:
         option_value(DISCOUNT, options.discount),
         option_value(LIFE, options.life),
     )
-
-
-economics_of = pricing_of  # until report/ has switched

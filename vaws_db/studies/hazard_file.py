@@ -35,6 +35,7 @@ _CHANCE_WORDS = r"\b(aep|ape|poe|chance|prob|probability)\b|exceed[ae]nce|^p( %)
 _ENDS_AS_A_SPEED = re.compile(r"(speed|gust|wind|velocity|wspd|level)s?( (?!years?|yrs?|ari|aep|return|%)\S+)*$")
 _PERCENT = r"(%|\bper ?cent|\bpct\b)"
 _NOT_YEARLY = re.compile(r"\b(months?|monthly|weeks?|days?|daily|non)\b|(?<!1 in )\b([2-9]|\d\d+) ?(years?|yrs?)\b")
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}([, ]\d{3})+(?![\d.,])")
 _ONE_IN = re.compile(r"1 ?(?:in|:|/) ?(\d.*)", re.IGNORECASE)
 
 
@@ -68,7 +69,10 @@ def _frequency_column(table: SpeedTable) -> int | None:
     return chosen
 
 
-def _without_years(cell: str) -> str:
+def _years(table: SpeedTable, cell: str) -> str:
+    """The number in `100 years` or `2,000`. The comma is left for the table to read if it is its decimal mark."""
+    if _THOUSANDS.match(cell) and not table.marks.comma:
+        cell = re.sub(r"[, ](?=\d{3})", "", cell)
     number, rest = number_and_rest(cell)
     return number if re.fullmatch(_YEARS, words(rest)) else cell
 
@@ -79,7 +83,7 @@ def _return_period(table: SpeedTable, row: Line, column: int) -> float | None:
     one_in = _ONE_IN.fullmatch(cell)
     is_calm = table.cell(row, table.speed_column).strip("0.,") == ""
     allowed = replace(_PERIOD, ge=0) if is_calm else _PERIOD
-    return table.number(row, column, allowed, _without_years(one_in[1] if one_in else cell))
+    return table.number(row, column, allowed, _years(table, one_in[1] if one_in else cell))
 
 
 def _share(table: SpeedTable, row: Line, column: int) -> float | None:
@@ -87,7 +91,7 @@ def _share(table: SpeedTable, row: Line, column: int) -> float | None:
     cell = table.cell(row, column)
     one_in = _ONE_IN.fullmatch(cell)
     if one_in or re.search(r"\b(1|one) (in|n|x|y)\b", words(table.heading(column))):
-        odds = table.number(row, column, _POSITIVE, _without_years(one_in[1] if one_in else cell))
+        odds = table.number(row, column, _POSITIVE, _years(table, one_in[1] if one_in else cell))
         return None if odds is None else 1 / odds
     return table.number(row, column, _POSITIVE, cell.removesuffix("%").strip())
 

@@ -5,7 +5,7 @@ Headers are recognised by their words. Titles, comments and footnotes are read t
 
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
@@ -28,10 +28,10 @@ from vaws_db.studies.speed_words import (
 FRAME = "the given frame"  # what messages call a table that is not a file
 
 _SPEED = Column("wind_speed", float, ge=0, le=1000)
-_SPEED_WORDS = re.compile(r"speed|gust|velocit|wspd|^winds?\b|\bwinds?$|return level|^(v|vr|vmax|vsit|ws|wsp|spd)\b")
+_SPEED_WORDS = re.compile(r"speed|gust|velocit|wspd|\bwinds?\b|return level|^(v|vr|vmax|vsit|ws|wsp|spd)\b")
 _BESIDE_THE_SPEED = re.compile(
-    r"upper|lower|\b(low|high|lo|hi|ci|lcl|ucl|conf\w*|bounds?|sd|std|se|err\w*|[pq]\d+|percentile|%"
-    r"|dir|direction|factor|ratio|multiplier|units?|type|height|duration)\b"
+    r"upper|lower|\b(low|high|lo|hi|ci|lcl|ucl|conf\w*|bounds?|sd|std|se|err\w*|[pq]\d+|percentile"
+    r"|dir|direction|factor|ratio|multiplier|units?|type|height|duration)\b|%"
 )
 _NUMBER_THEN_REST = re.compile(r"([-+−]?[.,]?\d[\d.,]*(?:[eE][-+]?\d+)?)[ -]?(.*)")
 _QUANTITY = re.compile(r"[-+−]?[.,]?\d[\d.,eE+-]* ?(%|[a-zA-Z/]+|(in|:|/) ?[\d,]+( ?[a-z]+)?)?")
@@ -73,13 +73,13 @@ def _is_quantity(cell: str) -> bool:
 class SpeedTable:
     file: str
     header: Line
-    subheaders: list[Line]  # rows between the header and the data, such as a row of units
-    rows: list[Line]  # the data
-    remarks: list[Line]  # titles, comments and footnotes
     speed_column: int
     partner_columns: list[int]  # at least one
     marks: DecimalMarks
     problems: Problems
+    subheaders: list[Line] = field(default_factory=list)  # between the header and the data, such as a row of units
+    rows: list[Line] = field(default_factory=list)  # the data
+    remarks: list[Line] = field(default_factory=list)  # titles, comments and footnotes
 
     def cell(self, row: Line, column: int) -> str:
         return _cell(row, column)
@@ -212,7 +212,7 @@ def _turned(rows: list[Line], partner: Partner) -> list[Line]:
 
 def _names_the_speed(header: str, partner: Partner) -> bool:
     plain = words(header)
-    return not partner.is_header(plain) and bool(_SPEED_WORDS.search(plain) or as_unit(header))
+    return not partner.is_header(plain) and bool(_SPEED_WORDS.search(plain) or units_in(header))
 
 
 def _is_header(row: Line, partner: Partner) -> bool:
@@ -233,6 +233,15 @@ def _header_position(rows: list[Line], partner: Partner) -> int | None:
         return not any(map(as_unit, rows[position].cells)), not _is_comment(rows[position]), position
 
     return max(found, key=preference, default=None)
+
+
+def _without_remarks(header: Line, below: list[Line], partner: Partner) -> tuple[Line, list[Line]]:
+    """The header, and apart from it any text at its right that has nothing under it."""
+    width = max((len(row.cells) for row in below), default=0)
+    kept = Line(header.number, header.cells[:width])
+    if not _is_header(kept, partner):
+        return header, []
+    return kept, [Line(header.number, [cell]) for cell in header.cells[width:] if cell]
 
 
 def _speed_columns(header: Line, partner: Partner) -> list[int]:
@@ -277,15 +286,16 @@ def _table(file: str, rows: list[Line], marks: DecimalMarks, partner: Partner, p
         first = next((row for row in rows if len(row.cells) > 1), Line(0, []))
         problems.error(file, first.number, None, ",".join(first.cells) or None, f"is not a header: the table {message}")
         return None
-    header = rows[position]
+    below = rows[position + 1 :]
+    header, beside_header = _without_remarks(rows[position], below, partner)
     speed_column, *rivals = _speed_columns(header, partner)
     for rival in rivals:
         message = f"is a second column of speeds beside '{header.cells[speed_column]}': keep only the site's gusts"
         problems.error(file, header.number, None, header.cells[rival], message)
     partner_columns = [i for i, cell in enumerate(header.cells) if partner.is_header(words(cell))]
 
-    table = SpeedTable(file, header, [], [], rows[:position], speed_column, partner_columns, marks, problems)
-    below = rows[position + 1 :]
+    table = SpeedTable(file, header, speed_column, partner_columns, marks, problems)
+    table.remarks += [*rows[:position], *beside_header]
     is_data = [_is_data(row, [speed_column, *partner_columns]) for row in below]
     for i, row in enumerate(below):
         is_text = _is_comment(row) or len(row.cells) == 1
@@ -295,6 +305,8 @@ def _table(file: str, rows: list[Line], marks: DecimalMarks, partner: Partner, p
             table.remarks.append(row)
         else:
             table.subheaders.append(row)
+            if speed_column > 0:  # it may be a sentence that a comma has split
+                table.remarks.append(Line(row.number, row.cells[:1]))
     strays = list(_stray_numbers(header, rows[:position], table.rows))
     for line, text, message in strays:
         problems.error(file, line, None, text, message)
@@ -305,7 +317,9 @@ def read_speed_table(source: Path | pd.DataFrame, partner: Partner, problems: Pr
     """The table in a file or a frame, or None after reporting why it cannot be read."""
     if isinstance(source, pd.DataFrame):
         return _table(FRAME, _frame_rows(source), POINTS, partner, problems)
-    read = read_rows(source, Layout((partner.name, _SPEED.name)), problems)
+    # With this layout a first column is kept even under an empty cell, which a row of units may have there.
+    layout = Layout((partner.name, _SPEED.name), by_position=(partner.name,), starts_with_measure=True)
+    read = read_rows(source, layout, problems)
     if read is None:
         return None
     rows, marks = read

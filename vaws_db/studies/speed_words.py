@@ -7,12 +7,12 @@ METRES_PER_SECOND = {"m/s": 1.0, "km/h": 1 / 3.6, "knots": 1852 / 3600, "mph": 0
 
 # Every pattern here is matched against `words(text)`, in which km/h, km_h and km.h are all "km h".
 _PER_SECOND = r"(per )?(s|secs?|seconds?)"
-_PER_HOUR = r"(per )?(h|hrs?|hours?)"
+_PER_HOUR = r"(per |an )?(h|hrs?|hours?)"
 _UNITS = {
     "m/s": rf"(m|metres?|meters?) {_PER_SECOND}|mps|ms 1",
     "km/h": rf"(kms?|kilometres?|kilometers?) ?{_PER_HOUR}|km?ph",
-    "knots": r"knots?|kts",
-    "mph": rf"(mi|miles?) {_PER_HOUR}|mph",
+    "knots": rf"knots?|kts|nautical miles? {_PER_HOUR}",
+    "mph": rf"(?<!nautical )(mi|miles?) {_PER_HOUR}|mph",
     "ft/s": rf"(ft|feet) {_PER_SECOND}|fps",
 }
 # These may also be somebody's initials or a symbol, so they count only where a unit is expected.
@@ -25,11 +25,13 @@ _AMOUNT = re.compile(r"(?<![\w.])(?!(19|20)\d\d\b)\d+(\.\d+)? ?(?=[A-Za-z])")
 
 _MEAN = r"(mean|average|averaged|avg|ave)"
 _MINUTES = r"((\d+|one|two|three|ten) ?(min|mins|minutes?|hr|hours?)|hourly|(60|120|600|3600) ?(s|secs?|seconds?))"
-_OF_SOMETHING_ELSE = re.compile(rf"\b{_MEAN} (annual )?(recurrence|return|interval|exceed\w+|sea|roof|of)\b")
-_SURELY_AVERAGED = re.compile(rf"\b(sustained|{_MEAN} (hourly )?(winds?|speeds?|velocity)|{_MINUTES} {_MEAN})\b")
+_OF_SOMETHING_ELSE = re.compile(
+    rf"\b{_MEAN} (annual )?(recurrence|return|interval|exceed\w+|frequency|rate|sea|roof|(wind )?direction|of)\b"
+)
+_SURELY_AVERAGED = re.compile(rf"\b(sustained|{_MEAN} (hourly|winds?|speeds?|velocity)|{_MINUTES} {_MEAN})\b")
 _PERHAPS_AVERAGED = re.compile(rf"\b({_MEAN}|{_MINUTES}|vmean)\b")
 _GUST = re.compile(r"gust|\b(0\.2|[123]|three) ?(s|secs?|seconds?)\b")
-_MADE_FROM = re.compile(r"\b(from|not|than|times|x|based on|applied to)\b")
+_MADE_FROM = re.compile(rf"\b(from|not|than|times|x|based on)( (a|an|the|max\w*|{_MINUTES}))* (sustained|{_MEAN})")
 _OF_THE_WIND = re.compile(r"\b(winds?|speeds?|velocity|averaging)\b")
 
 
@@ -37,6 +39,7 @@ def words(text: str) -> str:
     """The text in lower case, with one space between its words, however they were joined."""
     text = unicodedata.normalize("NFKC", text).replace("×", " x ").replace("%", " % ")
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower()
+    text = re.sub(r"(speed|gust|wspd)(?=km|kph|kt|knot|mph)", r"\1 ", text)
     return " ".join(re.findall(r"\d+\.\d+[a-z]*|[a-z0-9%]+", text))
 
 

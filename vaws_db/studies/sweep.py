@@ -20,6 +20,7 @@ from vaws_db.runs.record import record_run
 from vaws_db.scenario.scenario import Scenario
 from vaws_db.store.catalogue import Run, Version, records
 from vaws_db.store.database_file import DatabaseFile
+from vaws_db.store.locking import InHand
 from vaws_db.store.studies import Option, StudyRecord, store_study
 from vaws_db.store.versions import SCENARIO, find_version, read_scenario, versions_of
 from vaws_db.studies.economics import hazard_at
@@ -83,7 +84,7 @@ def _simulate(
 
     def prepared() -> Iterator[tuple[RunPlan, HouseType]]:
         for version in versions:
-            with file.reading() as sql:
+            with file.reading(in_hand=InHand("the rest of the sweep")) as sql:
                 plan = _plan(sql, study, version)
             yield plan, HouseType.from_scenario(plan.scenario)
 
@@ -160,7 +161,7 @@ def sweep(file: DatabaseFile, path: PathText, budget: float | None, machines: Ma
         ),
         warnings=(*problems.warnings(), *_idle_measures(study, variants, versions)),
     )
-    with file.writing() as transaction:
+    with file.writing(in_hand=InHand("the study")) as transaction:
         store_study(transaction.sql, record)
-    with file.reading() as sql:
+    with file.reading(in_hand=InHand("the ranking")) as sql:
         return rank_study(sql, record)
