@@ -1,8 +1,10 @@
 import shutil
+from contextlib import closing
+from pathlib import Path
 
 import pytest
 from houses import House, full_house
-from report_pages import AWKWARD, Page
+from report_pages import AWKWARD, LONG_MEASURES, Page
 
 import vaws_db
 
@@ -56,3 +58,45 @@ def awkward(tmp_path_factory):
     db.derive(AWKWARD, '{{ 7 * 7 }} "a.b" <!-- \'', strengthen={"sheeting": 2}, cost=10)
     db.run('{{ 7 * 7 }} "a.b" <!-- \'', overrides={"options.save_heatmaps": False})
     return db, run
+
+
+@pytest.fixture(scope="module")
+def browser():
+    playwright = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
+    with playwright.sync_playwright() as driver:
+        on_path = (shutil.which(name) for name in ("chromium", "chromium-browser", "google-chrome"))
+        found = next(filter(None, on_path), driver.chromium.executable_path)
+        if not Path(found).exists():
+            pytest.skip("there is no Chromium: put one on PATH, or run `playwright install chromium`")
+        with closing(driver.chromium.launch(executable_path=found)) as launched:
+            yield launched
+
+
+@pytest.fixture(scope="session")
+def crowded(tmp_path_factory):
+    """The study `crowded`: four measures with long names, too few houses, and a warning or two for each of 16 runs."""
+    folder = tmp_path_factory.mktemp("crowded")
+    db = vaws_db.open(folder / "vaws.duckdb")
+    db.import_scenario(House().speeds(30, 50, 5).add_type("sheeting", cv=0.3).write(folder / "roof"))
+    (folder / "site.csv").write_text("return_period,wind_speed\n10,36\n100,44\n")
+    study = 'name = "crowded"\nbase = "roof"\nmodels = 20\n[hazard]\ncurve = "site.csv"\n'
+    for name, cost, factor in zip(LONG_MEASURES, (5, 10, 20, 9000), (1.2, 1.15, 1.1, 1.01), strict=True):
+        study += f'[[measure]]\nname = "{name}"\ncost = {cost}\nstrengthen = {{ sheeting = {factor} }}\n'
+    (folder / "study.toml").write_text(study)
+    return db, db.sweep(folder / "study.toml")
+
+
+@pytest.fixture(scope="session")
+def described(tmp_path_factory):
+    """A small hip-roofed house from a description, and one run of it with the continuous solver."""
+    folder = tmp_path_factory.mktemp("described")
+    (folder / "hut.toml").write_text(
+        '[shape]\nlength = 6\nwidth = 4\nwall_height = 2.4\npitch = 20\nroof = "hip"\neaves = 0.5\n'
+        '[connections]\nlike = "1960s"\n[site]\nterrain = 3\n'
+        '[[opening]]\nwall = "north"\nkind = "window"\narea = 1.2\ncount = 2\n'
+        '[[opening]]\nwall = "east"\nkind = "door"\narea = 2.1\n'
+    )
+    db = vaws_db.open(folder / "vaws.duckdb")
+    db.import_scenario(folder / "hut.toml")
+    db.run("hut", models=30, trace=3, overrides={"main.wind_speed_min": 60, "main.wind_speed_increment": 4})
+    return db

@@ -7,6 +7,7 @@ from xml.etree import ElementTree
 import pandas as pd
 
 AWKWARD = "=1+1</script><b>/x"
+LONG_MEASURES = [f"{name}_THROUGHOUT_THE_WHOLE_ROOF" for name in ("NEW_SCREWS", "WASHERS", "MORE_FIXINGS", "NEW_PAINT")]
 
 
 class Page(HTMLParser):

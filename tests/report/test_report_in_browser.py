@@ -1,10 +1,8 @@
 """The page in a real Chromium, with the network off."""
 
 import re
-import shutil
 from base64 import b64encode
 from contextlib import closing, contextmanager
-from pathlib import Path
 
 import pytest
 from houses import House
@@ -13,21 +11,10 @@ from report_pages import AWKWARD
 playwright = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
 
 
-@pytest.fixture(scope="module")
-def browser():
-    with playwright.sync_playwright() as driver:
-        on_path = (shutil.which(name) for name in ("chromium", "chromium-browser", "google-chrome"))
-        found = next(filter(None, on_path), driver.chromium.executable_path)
-        if not Path(found).exists():
-            pytest.skip("there is no Chromium: put one on PATH, or run `playwright install chromium`")
-        with closing(driver.chromium.launch(executable_path=found)) as launched:
-            yield launched
-
-
 @contextmanager
-def opened(browser, path):
+def opened(browser, path, width=1280):
     """Fails on any console error or warning, any request for another file, and any chart that is not drawn."""
-    with closing(browser.new_context(offline=True)) as context:
+    with closing(browser.new_context(offline=True, viewport={"width": width, "height": 800})) as context:
         tab, faults = context.new_page(), []
         tab.on("console", lambda message: message.type in ("error", "warning") and faults.append(message.text))
         tab.on("pageerror", lambda error: faults.append(str(error)))
@@ -43,7 +30,7 @@ def figure(tab, title):
     return tab.locator("figure").filter(has=tab.get_by_role("heading", name=title, exact=True))
 
 
-def described(chart, pattern):
+def spoken(chart, pattern):
     """What the marks of a chart tell a screen reader, which is also what their tooltips say."""
     chart.page.evaluate("new Promise(requestAnimationFrame)")
     labels = chart.locator("svg path[aria-label]").evaluate_all("marks => marks.map(mark => mark.ariaLabel)")
@@ -58,7 +45,7 @@ def test_the_pickers_change_what_is_shown(browser, stored, report_file):
         seen = set()
         for model in (3, 38, 39):
             tab.select_option("select[name=model]", index=model + 1)
-            shown = described(battens, r"Connection: (\w+);.*Failure speed: (.*?);")
+            shown = spoken(battens, r"Connection: (\w+);.*Failure speed: (.*?);")
             assert shown == dict(stored.sql(speeds, [model]).to_numpy())
             seen.add(str(shown))
         assert len(seen) > 1
@@ -67,26 +54,25 @@ def test_the_pickers_change_what_is_shown(browser, stored, report_file):
 
         for direction in ("NE", "W"):
             tab.select_option("select[name=direction]", label=direction)
-            shown = described(figure(tab, "Mean Cpe for cladding"), r"Zone: (\w+); Value: (.*)")
+            shown = spoken(figure(tab, "Mean Cpe for cladding"), r"Zone: (\w+); Value: (.*)")
             cpe = "select name, cpe::varchar from zones_cpe_mean where scenario = 'roof' and wind_dir = ?"
             assert shown == dict(stored.sql(cpe, [direction]).to_numpy())
 
         influences = tab.locator(".part", has=tab.get_by_role("heading", name="Influences", exact=True))
         influences.locator("select").select_option(label="rC1 (rafter, C1)")
-        roles = described(influences, r"Name: (\w+); Role: (.*)")
+        roles = spoken(influences, r"Name: (\w+); Role: (.*)")
         assert roles == {f"bC{row}": "Source connection" for row in "1234"}
         assert influences.locator("td.n").all_inner_texts() == ["0.875", "0.625", "0.375", "0.125"]
 
         tab.select_option("select[name=failed]", label="rD4 (rafter, D4)")
-        assert described(figure(tab, "What its failure changes"), r"Name: (\w+); Role: (Patched)") == {"rC4": "Patched"}
+        assert spoken(figure(tab, "What its failure changes"), r"Name: (\w+); Role: (Patched)") == {"rC4": "Patched"}
 
         loads = tab.locator(".part", has=tab.get_by_role("heading", name="Loads", exact=True))
         loads.locator("select[name=traced]").select_option(index=1)
         loads.locator("select[name=connection]").select_option(label="sB2 (sheeting, B2)")
         first = "select load from connection_loads where (run_id, model, conn_name, wind_speed) = (1, 1, 'sB2', 20)"
         assert (
-            described(loads, r"Gust speed \(m/s\): (\d+); Load \(kN\): (.*)")["20"]
-            == f"{stored.sql(first).load[0]:.3f}"
+            spoken(loads, r"Gust speed \(m/s\): (\d+); Load \(kN\): (.*)")["20"] == f"{stored.sql(first).load[0]:.3f}"
         )
 
         debris = figure(tab, "Debris sources and flights").locator("svg")
@@ -135,3 +121,25 @@ def test_a_bare_house_has_tables_in_place_of_plans(browser, db, tmp_path):
         tab.select_option("select[name=direction]", label="NW")
         assert tab.locator("table[data-picker=direction] td").all_inner_texts()[:2] == ["A1", "−0.4"]
         assert tab.locator("table[data-picker=connection] td").all_inner_texts() == ["zone A1", "1"]
+
+
+def text_sizes(chart):
+    """The size on the screen, in pixels, of each text of a chart."""
+    size = (
+        "text => parseFloat(getComputedStyle(text).fontSize) * Math.hypot(text.getScreenCTM().a, text.getScreenCTM().b)"
+    )
+    return chart.locator("svg text").evaluate_all(f"texts => texts.map({size})")
+
+
+def test_a_phone_can_read_the_charts_and_sees_every_column(browser, stored, tmp_path):
+    stored.report(1, 2, region="C", output=tmp_path / "report.html")
+    with opened(browser, tmp_path / "report.html", width=390) as tab:
+        assert tab.evaluate("document.documentElement.scrollWidth") == 390
+        tab.locator("#section2 .tab-bar span").last.click()  # these charts were drawn while they were hidden
+        charts = tab.locator("#section1 figure, #section2 figure:visible").all()
+        assert len(charts) == 11
+        for chart in charts:
+            assert min(text_sizes(chart)) >= 10, chart.locator("h4").inner_text()
+        for heading in ("Net present value", "Benefit / cost"):
+            box = tab.locator(f"td[data-heading='{heading}']").last.bounding_box()
+            assert 0 < box["x"] < box["x"] + box["width"] < 390

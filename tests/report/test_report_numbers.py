@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from houses import House
-from report_pages import Page
+from report_pages import LONG_MEASURES, Page
 from scipy.stats import norm
 
 
@@ -180,3 +180,30 @@ def test_a_study_shows_each_case_as_the_sweep_ranks_it(db, tmp_path):
         assert study.verdicts[varied] in page.text
     (warning,) = db.plot("cost-loss", study="fix", output=tmp_path / "study.svg")[-1:]
     assert "only the options with main.wind_speed_max=60 are drawn" in warning
+
+
+def test_a_study_draws_each_single_measure_before_any_combination(crowded, tmp_path):
+    db, study = crowded
+    db.report(study=study, output=tmp_path / "study.html")
+    page = Page(tmp_path / "study.html")
+    drawn = list(page.data("Mean damage against wind speed", "curves").label.unique())
+    assert study.ranking.set_index("measures").npv[LONG_MEASURES[-1]] < 0  # so it is not drawn for its value
+    assert drawn[:5] == ["doing nothing", *LONG_MEASURES]
+    assert len(drawn) == 8 and study.ranking.measures[0].replace("+", " + ") in drawn
+    options = list(page.tables["Benefit and cost"].Option)
+    assert f"{LONG_MEASURES[0]}\nsheeting fixings 1.2 times as strong" in options
+
+
+def test_the_terrain_is_used_and_named_as_compare_does(stored, tmp_path):
+    stored.report(1, region="B2", terrain=3, brief=True, output=tmp_path / "brief.html")
+    text = Page(tmp_path / "brief.html").text
+    assert f"costs ${stored.compare(1, region='B2', site_factor=0.83).table.aal[0]:,.0f} a year" in text
+    assert "AS/NZS 1170.2:2021 region B2, site factor 0.83 (terrain category 3, as given)" in text
+
+
+def test_what_fails_first_is_the_saved_query_with_its_sum_explained(stored, page):
+    types = stored.query("weakest_link", {"run": 1}).query("share_first > 0")
+    shown = page.tables["What fails first"]
+    assert list(shown.Type) == list(types.type_name)
+    assert list(shown.Houses) == [f"{share:.0%}" for share in types.share_first]
+    assert types.share_first.sum() > 1.01 and "The shares add up to over 100 %" in page.text

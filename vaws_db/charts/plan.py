@@ -16,6 +16,8 @@ SHAPE_COLUMNS = ["name", "type", "coordinates", "x", "y", "roomy"]
 _Name = TypeVar("_Name")
 
 _COMPASS_BORDER = 34  # pixels
+# The word "Wind" stands under its arrow, except at these places. The offsets are pixels to the right and down.
+_WORD_OFFSETS = {"S": (24, 0), "N": (24, 0), "SW": (0, -19), "SE": (0, -19)}
 # SVG paths that point up the page.
 _ARROW = "M0,-1L0.55,-0.1H0.18V1H-0.18V-0.1H-0.55Z"
 _NEEDLE = "M0,-1L0.5,1L0,0.55L-0.5,1Z"
@@ -91,17 +93,25 @@ class Plan:
             heading = 45 * number  # degrees from north towards which it blows: DIRECTIONS go clockwise from S
             upwind = -np.round([np.sin(np.radians(heading)), np.cos(np.radians(heading))])
             x, y = middle + upwind * to_border
-            arrows.append({"x": x, "y": y, "heading": heading, "wind": f"Wind from {direction}"})
+            dx, dy = _WORD_OFFSETS.get(direction, (0, 19))
+            arrows.append({"x": x, "y": y, "heading": heading, "dx": dx, "dy": dy, "wind": f"Wind from {direction}"})
         numbers = [DIRECTIONS.index(direction) if direction in DIRECTIONS else -1 for direction in directions]
         # The others are hidden and not filtered out, since Vega complains of a layer without data.
-        chosen = alt.ExprRef(f"datum.heading == 45 * {numbers}[{picker}] ? 1 : 0")
+        is_chosen = f"datum.heading == 45 * {numbers}[{picker}]"
+        opacity = alt.ExprRef(f"{is_chosen} ? 1 : 0")
         winds = self.placed(alt.Chart(alt.InlineData(arrows)))
         arrow = winds.mark_point(
-            shape=_ARROW, angle=alt.ExprRef("datum.heading"), size=800, filled=True, color=BLUE, opacity=chosen
+            shape=_ARROW,
+            angle=alt.ExprRef("datum.heading"),
+            size=800,
+            filled=True,
+            color=BLUE,
+            opacity=opacity,
+            aria=alt.ExprRef(is_chosen),
         )
-        beside = alt.ExprRef("datum.heading % 180 ? 0 : 24")
-        below = alt.ExprRef("datum.heading % 180 ? (datum.heading < 90 || datum.heading > 270 ? -19 : 19) : 0")
-        label = winds.mark_text(text="Wind", dx=beside, dy=below, color=BLUE, opacity=chosen)
+        label = winds.mark_text(
+            text="Wind", dx=alt.ExprRef("datum.dx"), dy=alt.ExprRef("datum.dy"), color=BLUE, opacity=opacity, aria=False
+        )
         return [arrow.encode(description="wind:N"), label]
 
     def _north_arrow(self) -> list[alt.Chart]:
