@@ -15,7 +15,10 @@ from vaws_db.runs.plan import MODELS, RunPlan, plan_run
 from vaws_db.runs.record import record_run
 from vaws_db.runs.result import RunResult
 from vaws_db.store.database_file import DatabaseFile
+from vaws_db.store.recent import Recent
 from vaws_db.store.versions import SCENARIO, VersionRef, find_version
+
+_RECENT_HOUSE_TYPES: Recent[HouseType] = Recent(2)  # a run's size and seed are no part of one
 
 
 @dataclass(frozen=True)
@@ -50,7 +53,9 @@ def run_scenario(
     with file.reading() as sql:
         version = find_version(sql, SCENARIO, ref)
         plan = plan_run(sql, version, models=models, seed=seed, overrides=overrides, detail=detail, trace=trace)
-    house_type = HouseType.from_scenario(plan.scenario)
+    house_type = _RECENT_HOUSE_TYPES.get(
+        (version.content_hash, plan.run.overrides), lambda: HouseType.from_scenario(plan.scenario)
+    )
     samples = None
     if given is not None:
         plan.run.source = "samples"

@@ -19,6 +19,7 @@ from vaws_db.scenario.tables import TABLES
 from vaws_db.store.bulk import arrow_table, insert
 from vaws_db.store.catalogue import Version, add_record, records, scalar
 from vaws_db.store.database_file import Transaction
+from vaws_db.store.recent import Recent
 from vaws_db.store.sql_text import literal, quoted
 
 _VERSIONED = re.compile(r"(.*)@([0-9]{1,9})", re.DOTALL)
@@ -217,9 +218,23 @@ def read_content(sql: DuckDBPyConnection, kind: Kind, version: Version) -> Conte
     return Content(settings, tables)
 
 
+def _fingerprint(sql: DuckDBPyConnection, version: Version) -> int:
+    """A number that changes with any stored input of a scenario. It takes a tenth of the time of reading them."""
+    owned = f"WHERE version_id = {version.version_id:d}"
+    hashes = " UNION ALL ".join(
+        f"SELECT hash('{name}', *COLUMNS(*)) AS row_hash FROM vaws_store.{name} {owned}"
+        for name in ("settings", *SCENARIO.tables)
+    )
+    return int(scalar(sql, f"SELECT coalesce(sum(row_hash), 0) FROM ({hashes})"))
+
+
+_RECENT_SCENARIOS: Recent[Content] = Recent(2)
+
+
 def read_scenario(sql: DuckDBPyConnection, version: Version) -> Scenario:
     """Read a version of a scenario. The caller may change what it gets."""
-    content = read_content(sql, SCENARIO, version)
+    key = (version.content_hash, _fingerprint(sql, version))
+    content = _RECENT_SCENARIOS.get(key, lambda: read_content(sql, SCENARIO, version))
     return Scenario(Settings.from_texts(content.settings), {name: list(rows) for name, rows in content.tables.items()})
 
 
