@@ -61,7 +61,7 @@ def import_inventory(
     """Check an inventory and store it as a version."""
     stored = vaws_db.open(db).slf_import(path, name=name, tree=tree, message=message)
     warn(stored.warnings)
-    ref = f"{stored.inventory}@{stored.version} ({stored.content_hash[:12]})"
+    ref = f"{stored.ref} ({stored.content_hash[:12]})"
     print_result(asdict(stored), form, f"Stored {ref}" if stored.created else f"No change: this is {ref}")
 
 
@@ -69,14 +69,15 @@ def _print_summary(run: StoreyLossRun) -> None:
     from vaws_db.slf.regression import COEFFICIENTS, EQUATIONS
 
     given = run.parameters
-    say(
-        f"{'Not stored' if run.slf_run_id is None else f'Run {run.slf_run_id}'}: {run.inventory}@{run.version}, "
-        f"{'correlated' if given.correlated else 'independent'}, {given.realisations:,} realisations, seed {given.seed}"
-    )
+    which = "Not stored" if run.slf_run_id is None else f"Run {run.slf_run_id}"
+    damage = "correlated" if given.correlated else "independent"
+    say(f"{which}: {run.ref}, {damage}, {given.realisations:,} realisations, seed {given.seed}")
     say(f"Loss ratio = loss / {given.replacement_cost:,.2f} = {EQUATIONS[given.regression]}")
     say("x is drift in % (PSD) or acceleration in g (PFA), and the errors are in %")
     numbers = [*COEFFICIENTS[given.regression], "error_max", "error_cum"]
-    columns = ["group_name", "edp_type", "statistic", *numbers] + ["failure"] * int(run.fits.failure.notna().any())
+    columns = ["group_name", "edp_type", "statistic", *numbers]
+    if run.fits.failure.notna().any():
+        columns.append("failure")
     print_frame(run.fits[columns], Format.table, dict.fromkeys(numbers, "#.4g"))
 
 

@@ -19,7 +19,8 @@ from vaws_db.slf.results import StoreyLossRun, input_frames
 
 def _side_by_side(curves: pd.DataFrame, edp_type: str) -> pd.DataFrame:
     """One group's curves with a column each, ready to chart. `x` is the demand as the fit takes it."""
-    demand, mean = DEMANDS[edp_type], curves[curves.statistic == "mean"]
+    demand = DEMANDS[edp_type]
+    mean = curves[curves.statistic == "mean"]
     columns = {
         f"edp ({demand.stored_unit})": mean.edp.to_numpy(),
         f"x ({demand.unit})": (mean.edp * demand.per_stored).round(9).to_numpy(),
@@ -35,8 +36,9 @@ def _write_xlsx(run: StoreyLossRun, inventory: Inventory, path: Path) -> None:
     facts = run.provenance() | {"quantiles": spelled(run.parameters.quantiles)}
     facts["equation"] = f"loss_ratio = {EQUATIONS[regression]}, with x as drift in % or acceleration in g"
     unused = [name for form, names in COEFFICIENTS.items() if form != regression for name in names]
+    warnings = [("warning", text) for text in run.warnings]
     sheets = {
-        "run": pd.DataFrame([*facts.items(), *(("warning", text) for text in run.warnings)], columns=["key", "value"]),
+        "run": pd.DataFrame([*facts.items(), *warnings], columns=["key", "value"]),
         "groups": run.groups.assign(items=run.groups["items"].map(spelled)),
         "fits": run.fits.drop(columns=unused),
     }
@@ -57,6 +59,7 @@ def _write_json(run: StoreyLossRun, _inventory: Inventory, path: Path) -> None:
 
 
 def writer_for(path: Path) -> Callable[[StoreyLossRun, Inventory, Path], None]:
+    """The function that writes the format which a file's name asks for."""
     writer = {".xlsx": _write_xlsx, ".csv": _write_csv, ".json": _write_json}.get(path.suffix.lower())
     if writer is None:
         raise VawsError(f"cannot tell the format of {path}: its name must end in .xlsx, .csv or .json")

@@ -28,9 +28,11 @@ class Inventory:
         return content_hash({}, self.tables)
 
     def states(self) -> dict[int, list[Row]]:
+        """The damage states of each item, lowest first."""
         return by_item(self.tables["slf_damage_states"])
 
     def parents(self) -> dict[int, int]:
+        """The parent of each item that has one."""
         return {row.item: row.parent_item for row in self.tables["slf_tree"] if row.parent_item is not None}
 
     def minimum_states(self) -> dict[int, list[int]]:
@@ -45,6 +47,7 @@ class Inventory:
 
 
 def by_item(rows: Iterable[Row]) -> dict[int, list[Row]]:
+    """The rows of each item, in their order."""
     found = defaultdict(list)
     for row in rows:
         found[row.item].append(row)
@@ -58,4 +61,5 @@ def performance_groups(components: Sequence[Row]) -> dict[str, list[Row]]:
     for row in components:
         usual = f"{row.edp_type}-{row.component}" if row.component else row.edp_type
         groups[str(row.performance_group) if numbered else usual].append(row)
-    return {name: groups[name] for name in (sorted(groups, key=int) if numbered else _USUAL_ORDER) if name in groups}
+    order = sorted(groups, key=int) if numbered else _USUAL_ORDER
+    return {name: groups[name] for name in order if name in groups}

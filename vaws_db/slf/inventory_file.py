@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from vaws_db.inputs.columns import Column, columns_of
 from vaws_db.inputs.problems import Problems
@@ -20,36 +20,55 @@ _SYNONYMS = {"IDR": "PSD", "normal truncated": "normal"}
 
 
 def _headed(table: Any, field: str, header: str, **changes: Any) -> Column:
+    """A field of a stored table, as the column of the file that fills it."""
     return replace(columns_of(table)[field], name=header, **changes)
 
 
 _ITEM = _headed(SlfComponent, "item", "ITEM")
-_COMPONENT = (
-    _headed(SlfComponent, "label", "ID"),
-    _headed(SlfComponent, "edp_type", "EDP", choices=("PSD", "IDR", "PFA")),
-    _headed(SlfComponent, "component", "Component", choices=("S", "NS")),
-    _headed(SlfComponent, "performance_group", "Group"),
-    _headed(SlfComponent, "quantity", "Quantity"),
-)
+_COMPONENT = {
+    "label": _headed(SlfComponent, "label", "ID"),
+    "edp_type": _headed(SlfComponent, "edp_type", "EDP", choices=("PSD", "IDR", "PFA")),
+    "component": _headed(SlfComponent, "component", "Component", choices=("S", "NS")),
+    "performance_group": _headed(SlfComponent, "performance_group", "Group"),
+    "quantity": _headed(SlfComponent, "quantity", "Quantity"),
+}
 _STATE_COUNT = Column("Damage States", int, default=None, ge=0)
-_STATES = {
-    k: (
+
+
+class _StateColumns(NamedTuple):
+    """The file's columns for one damage state, named for the fields that they fill."""
+
+    median_demand: Column
+    dispersion: Column
+    repair_cost: Column
+    cost_cov: Column
+    cost_distribution: Column
+
+
+def _state_columns(k: int) -> _StateColumns:
+    distributions = ("normal", "normal truncated", "lognormal")
+    return _StateColumns(
         _headed(SlfDamageState, "median_demand", f"DS{k}, Median Demand", gt=None, ge=0, default=0.0),
         _headed(SlfDamageState, "dispersion", f"DS{k}, Total Dispersion (Beta)"),
         _headed(SlfDamageState, "repair_cost", f"DS{k}, Repair COST"),
         _headed(SlfDamageState, "cost_cov", f"DS{k}, COST Dispersion (Beta)"),
-        _headed(
-            SlfDamageState, "cost_distribution", f"DS{k}, best fit", choices=("normal", "normal truncated", "lognormal")
-        ),
+        _headed(SlfDamageState, "cost_distribution", f"DS{k}, best fit", choices=distributions),
     )
-    for k in range(1, limits.STATES + 1)
-}
+
+
+_STATES = {k: _state_columns(k) for k in range(1, limits.STATES + 1)}
+_IF_MISSING = {"cost_cov": "every cost is fixed", "cost_distribution": "costs are normal"}  # the others are needed
+_NEEDED = [
+    "EDP",
+    "Quantity",
+    *(column.name for name, column in _STATES[1]._asdict().items() if name not in _IF_MISSING),
+]
 _PER_STATE = [column.name for columns in _STATES.values() for column in columns]
-_HEADERS = [column.name for column in (_ITEM, *_COMPONENT, _STATE_COUNT)] + _PER_STATE
+_HEADERS = [column.name for column in (_ITEM, *_COMPONENT.values(), _STATE_COUNT)] + _PER_STATE
 _LAYOUT = Layout(
     _HEADERS,
     aliases={header: [header.replace(",", "")] for header in _PER_STATE},
-    optional=[header for header in _HEADERS if header not in ("EDP", "Quantity", *_PER_STATE[:3])],
+    optional=[header for header in _HEADERS if header not in _NEEDED],
 )
 
 
@@ -68,65 +87,91 @@ def _check_header(table: Table) -> bool:
         if state and int(state[1]) not in _STATES:
             faults.append((cell, f"is not a damage state from 1 to the limit of {limits.STATES}"))
     present = [k for k, columns in _STATES.items() if any(column.name in table.columns for column in columns)]
-    for position in range(5):
-        headers = [_STATES[k][position].name for k in present]
+    for field in _StateColumns._fields:
+        headers = [getattr(_STATES[k], field).name for k in present]
         missing = [header for header in headers if header not in table.columns]
-        if position < 3 or len(missing) < len(headers):
+        if field not in _IF_MISSING or len(missing) < len(headers):
             faults += [(header, "is missing, though the file has others of its kind") for header in missing]
         elif any(header_key(cell).startswith("ds") for cell in spare):
             faults.append((headers[0], "is missing, and a column that is not known may be meant for it"))
         else:
-            default = "every cost is fixed" if position == 3 else "costs are normal"
-            table.problems.warn(table.file, line, f"column {headers[0]}", None, f"is missing, so {default}")
+            table.problems.warn(table.file, line, f"column {headers[0]}", None, f"is missing, so {_IF_MISSING[field]}")
     for header, message in faults:
         table.problems.error(table.file, line, f"column {header}", None, message)
     return not faults
 
 
-def _damage_states(table: Table, record: Record, component: Row, medians: dict[int, float | None]) -> list[Row]:
-    def report(say: Any, column: Column, message: str) -> None:
-        say(table.file, record.line, f"column {column.name}", record.cells[column.name] or None, message)
+def _error(table: Table, record: Record, column: Column, message: str) -> None:
+    table.problems.error(table.file, record.line, f"column {column.name}", record.cells[column.name] or None, message)
 
-    error, warn = table.problems.error, table.problems.warn
-    make = row_type(SlfDamageState)
-    states = [
-        make(component.item, k, median, *(_value(table, record, column) for column in _STATES[k][1:]), record.line)
+
+def _warn(table: Table, record: Record, column: Column, message: str) -> None:
+    table.problems.warn(table.file, record.line, f"column {column.name}", record.cells[column.name] or None, message)
+
+
+def _damage_states(table: Table, record: Record, item: int | None, medians: dict[int, float | None]) -> list[Row]:
+    """A row for each state whose median is not 0. A bad cell gives None."""
+    return [
+        row_type(SlfDamageState)(
+            item=item,
+            state=k,
+            median_demand=median,
+            dispersion=_value(table, record, _STATES[k].dispersion),
+            repair_cost=_value(table, record, _STATES[k].repair_cost),
+            cost_cov=_value(table, record, _STATES[k].cost_cov),
+            cost_distribution=_value(table, record, _STATES[k].cost_distribution),
+            line=record.line,
+        )
         for k, median in medians.items()
         if median != 0
     ]
-    declared = table.value(record, _STATE_COUNT)
-    if None in medians.values():
-        return states
-    gap = next((k for k, state in enumerate(states, 1) if state.state != k), None)
+
+
+def _check_numbering(table: Table, record: Record, states: list[Row], declared: int | None) -> bool:
+    """Whether the states run from 1 without a gap, and are as many as the row declares."""
     if not states:
-        report(error, _STATES[1][0], "needs a median above 0: a component has at least one damage state")
-    elif gap:
-        report(error, _STATES[gap][0], f"needs a median above 0, because DS{states[gap - 1].state} has one")
-    elif declared not in (None, len(states)):
-        report(error, _STATE_COUNT, f"is not the number of medians above 0, which is {len(states)}")
-    else:
-        # Either is what a row looks like when an unquoted comma has shifted its cells, or when it was cut short.
-        for k, (_, _, cost, _, _) in _STATES.items():
-            if medians[k] and not record.cells[cost.name]:
-                report(warn, cost, "is blank, so this state costs nothing")
-            elif not medians[k] and re.search("[1-9]", record.cells[cost.name]):
-                report(warn, cost, f"is ignored, because DS{k} has no median. Are the row's cells in their columns?")
+        message = "needs a median above 0: a component has at least one damage state"
+        _error(table, record, _STATES[1].median_demand, message)
+        return False
+    for k, state in enumerate(states, start=1):
+        if state.state != k:
+            _error(table, record, _STATES[k].median_demand, f"needs a median above 0, because DS{state.state} has one")
+            return False
+    if declared not in (None, len(states)):
+        _error(table, record, _STATE_COUNT, f"is not the number of medians above 0, which is {len(states)}")
+        return False
+    return True
+
+
+def _check_costs(table: Table, record: Record, state_count: int) -> None:
+    """Warn of the signs that an unquoted comma has shifted the row's cells, or that the row was cut short."""
+    for k, columns in _STATES.items():
+        cost = record.cells[columns.repair_cost.name]
+        if k <= state_count and not cost:
+            _warn(table, record, columns.repair_cost, "is blank, so this state costs nothing")
+        elif k > state_count and re.search("[1-9]", cost):
+            message = f"is ignored, because DS{k} has no median. Are the row's cells in their columns?"
+            _warn(table, record, columns.repair_cost, message)
+
+
+def _check_medians(table: Table, record: Record, states: list[Row], edp_type: str | None) -> None:
     for lower, upper in pairwise(states):
         if upper.median_demand <= lower.median_demand:
             message = f"is not above the median of DS{lower.state}; mutually exclusive states are not modelled"
-            report(warn, _STATES[upper.state][0], message)
+            _warn(table, record, _STATES[upper.state].median_demand, message)
     percent = next((state for state in states if state.median_demand > _DRIFT_LIKE_PERCENT), None)
-    if percent and component.edp_type == "PSD":
+    if percent and edp_type == "PSD":
         message = f"is a drift of {100 * percent.median_demand:g} %. Drifts are ratios: write 2 % as 0.02"
-        report(warn, _STATES[percent.state][0], message)
-    return states
+        _warn(table, record, _STATES[percent.state].median_demand, message)
 
 
 def _rows(table: Table) -> tuple[list[Row], list[Row]]:
-    components, states = [], []
+    """The rows of `slf_components` and `slf_damage_states`."""
+    components = []
+    all_states = []
     first_lines: dict[int, int] = {}
-    for position, record in enumerate(table.records, 1):
-        medians = {k: table.value(record, columns[0]) for k, columns in _STATES.items()}
+    for position, record in enumerate(table.records, start=1):
+        medians = {k: table.value(record, columns.median_demand) for k, columns in _STATES.items()}
         if not record.cells["Quantity"] and all(median == 0 for median in medians.values()):
             table.problems.warn(table.file, record.line, None, None, "has no quantity and no median, and is skipped")
             continue
@@ -135,10 +180,17 @@ def _rows(table: Table) -> tuple[list[Row], list[Row]]:
             message = f"is already the ITEM of line {first_lines[item]} (a blank ITEM is the row's position)"
             table.problems.error(table.file, record.line, "column ITEM", item, message)
             item = None
-        row = row_type(SlfComponent)(item, *(_value(table, record, column) for column in _COMPONENT), record.line)
-        components.append(row)
-        states += _damage_states(table, record, row, medians)
-    return components, states
+        values = {field: _value(table, record, column) for field, column in _COMPONENT.items()}
+        components.append(row_type(SlfComponent)(item=item, **values, line=record.line))
+
+        states = _damage_states(table, record, item, medians)
+        all_states += states
+        declared = table.value(record, _STATE_COUNT)
+        if None not in medians.values():
+            if _check_numbering(table, record, states, declared):
+                _check_costs(table, record, len(states))
+            _check_medians(table, record, states, values["edp_type"])
+    return components, all_states
 
 
 def _check_groups(table: Table, components: list[Row]) -> None:
@@ -161,7 +213,7 @@ def _check_groups(table: Table, components: list[Row]) -> None:
 
 
 def _check_positions(table: Table) -> None:
-    """A tree joins on ITEM, and users may count an empty row among the positions that stand in for it."""
+    """Warn of a blank ITEM below an empty row. Its position stands in for it, and users may count that row."""
     after_gap = False
     for before, record in pairwise(table.records):
         after_gap |= record.line > before.line + 1
@@ -195,5 +247,10 @@ def read_inventory(path: Path, tree: Path | None, problems: Problems) -> Invento
     components, states = _read_components(path, tree is not None, problems)
     links, minimums = read_tree(tree, components, states, problems) if tree else ([], [])
     problems.raise_errors(f"the inventory {path}")
-    found = zip(TABLES.items(), (components, states, links, minimums), strict=True)
-    return Inventory({name: in_order(table, rows) for (name, table), rows in found})
+    rows = {
+        "slf_components": components,
+        "slf_damage_states": states,
+        "slf_tree": links,
+        "slf_minimum_states": minimums,
+    }
+    return Inventory({name: in_order(table, rows[name]) for name, table in TABLES.items()})

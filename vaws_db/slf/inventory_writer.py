@@ -3,7 +3,8 @@
 from vaws_db.inputs.text_files import Lines, csv_text
 from vaws_db.slf.inventory import Inventory
 
-INVENTORY_FILE, TREE_FILE = "inventory.csv", "tree.csv"
+INVENTORY_FILE = "inventory.csv"
+TREE_FILE = "tree.csv"
 
 _PER_STATE = {
     "Median Demand": "median_demand",
@@ -16,20 +17,24 @@ _PER_STATE = {
 
 def _components(inventory: Inventory) -> Lines:
     states = inventory.states()
-    numbers = range(max(5, *map(len, states.values())))  # the usual layout has five
+    width = max(5, *map(len, states.values()))  # the usual layout has five states
     header = ["ITEM", "ID", "EDP", "Component", "Group", "Quantity", "Damage States"]
-    lines: Lines = [header + [f"DS{k + 1}, {title}" for title in _PER_STATE for k in numbers]]
+    for title in _PER_STATE:
+        header += [f"DS{k}, {title}" for k in range(1, width + 1)]
+    lines: Lines = [header]
     for row in inventory.components:
         own = states[row.item]
-        cells = [getattr(own[k], name) if k < len(own) else None for name in _PER_STATE.values() for k in numbers]
-        lines.append(
-            [row.item, row.label, row.edp_type, row.component, row.performance_group, row.quantity, len(own), *cells]
-        )
+        cells = [row.item, row.label, row.edp_type, row.component, row.performance_group, row.quantity, len(own)]
+        for field in _PER_STATE.values():
+            cells += [getattr(state, field) for state in own]
+            cells += [None] * (width - len(own))
+        lines.append(cells)
     return lines
 
 
 def _tree(inventory: Inventory) -> Lines:
-    parents, minimums = inventory.parents(), inventory.minimum_states()
+    parents = inventory.parents()
+    minimums = inventory.minimum_states()
     width = max(map(len, minimums.values()), default=1)
     lines: Lines = [["ITEM", "DEPENDANT ON ITEM", *(f"MIN DS|DS{state}" for state in range(width))]]
     for row in inventory.tables["slf_tree"]:
@@ -41,4 +46,6 @@ def _tree(inventory: Inventory) -> Lines:
 def inventory_files(inventory: Inventory) -> dict[str, str]:
     """The text of each file, by its name."""
     files = {INVENTORY_FILE: csv_text(_components(inventory))}
-    return files | ({TREE_FILE: csv_text(_tree(inventory))} if inventory.has_tree else {})
+    if inventory.has_tree:
+        files[TREE_FILE] = csv_text(_tree(inventory))
+    return files

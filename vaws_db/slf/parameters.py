@@ -13,19 +13,19 @@ from vaws_db.slf import limits
 
 
 class Demand(NamedTuple):
-    """A type of engineering demand parameter. Steps, maxima and fits use `unit`; stored demands use `stored_unit`."""
+    """A type of engineering demand parameter."""
 
     title: str
-    unit: str
-    stored_unit: str
-    per_stored: int
-    step: float
-    maximum: float
+    unit: str  # of steps, maxima and fits
+    stored_unit: str  # of inventories and results
+    per_stored: int  # how many of `unit` make one of `stored_unit`
+    step: float  # the default grid's
+    maximum: float  # the default grid's
 
 
 DEMANDS = {
-    "PSD": Demand("Peak storey drift", "%", "ratio", 100, 0.1, 20.0),
-    "PFA": Demand("Peak floor acceleration", "g", "g", 1, 0.05, 10.0),
+    "PSD": Demand("Peak storey drift", unit="%", stored_unit="ratio", per_stored=100, step=0.1, maximum=20.0),
+    "PFA": Demand("Peak floor acceleration", unit="g", stored_unit="g", per_stored=1, step=0.05, maximum=10.0),
 }
 
 _RULES = {
@@ -55,6 +55,8 @@ def _checked(column: Column, value: Any) -> Any:
 
 
 class Grid(NamedTuple):
+    """The demands at which losses are simulated, from 0."""
+
     step: float  # in the demand's `unit`
     maximum: float  # the last point, in that unit
     edp: np.ndarray  # a drift ratio, or g
@@ -62,21 +64,23 @@ class Grid(NamedTuple):
 
 @dataclass(frozen=True)
 class Parameters:
-    correlated: bool = False
-    realisations: int = 1000
-    seed: int = 0
-    edp_type: str | None = None
-    step: float | None = None
-    maximum: float | None = None
-    fragility: str = "median"
-    regression: str = "weibull"
-    replacement_cost: float | None = None
-    cost_factor: float = 1.0
-    quantiles: tuple[float, ...] = (0.16, 0.5, 0.84)
+    """The options of a storey loss run."""
+
+    correlated: bool = False  # whether the inventory's tree is applied
+    realisations: int = 1000  # the number at each demand
+    seed: int = 0  # the random seed
+    edp_type: str | None = None  # PSD or PFA; None for both
+    step: float | None = None  # the grid's step, in % drift or g; None for the default
+    maximum: float | None = None  # the grid's maximum, in % drift or g; None for the default
+    fragility: str = "median"  # how demands and dispersions are read: median or mean_cov
+    regression: str = "weibull"  # the form that is fitted: weibull or papadopoulos
+    replacement_cost: float | None = None  # what loss ratios are a share of
+    cost_factor: float = 1.0  # multiplies every repair cost
+    quantiles: tuple[float, ...] = (0.16, 0.5, 0.84)  # those that get a curve beside the mean
 
     @classmethod
     def checked(cls, quantiles: float | Iterable[float] | None = None, **given: Any) -> "Parameters":
-        """Raises VawsError for a value that is out of range."""
+        """The parameters that a caller gave. Raises VawsError for a value that is out of range."""
         values = {name: _checked(_RULES[name], value) for name, value in given.items()}
         if values.get("edp_type") == "IDR":
             values["edp_type"] = "PSD"
@@ -88,8 +92,10 @@ class Parameters:
         return cls(**values, quantiles=levels)
 
     def grid(self, edp_type: str) -> Grid:
+        """The grid of one type of demand. Refuses one with too few or too many points."""
         demand = DEMANDS[edp_type]
-        step, maximum = self.step or demand.step, self.maximum or demand.maximum
+        step = self.step or demand.step
+        maximum = self.maximum or demand.maximum
         exact_step = Decimal(repr(step))  # in binary, 0.3 / 0.1 is short of 3
         points = int(Decimal(repr(maximum)) / exact_step) + 1
         span = f"a step of {step:g} {demand.unit} up to {maximum:g} {demand.unit}"
@@ -102,6 +108,6 @@ class Parameters:
 
 
 def statistic_name(quantile: float) -> str:
-    """`p05`, `p50`, `p97.5`."""
+    """The name of a quantile's curve, such as `p05`, `p50` or `p97.5`."""
     whole, _, fraction = f"{Decimal(repr(quantile)) * 100:f}".partition(".")
     return f"p{whole:0>2}.{fraction}".rstrip("0").rstrip(".")

@@ -20,12 +20,12 @@ _Form = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, list[np.ndarray]]]
 
 
 class Fit(NamedTuple):
-    """A failed fit has only its `failure`. The errors are in %."""
+    """A fitted curve of loss ratios. A fit that failed has only its `failure`."""
 
-    curve: np.ndarray | None
+    curve: np.ndarray | None  # at each demand of the grid
     coefficients: dict[str, float]
-    error_max: float | None
-    error_cum: float | None
+    error_max: float | None  # the largest misfit, in % of the curve's top
+    error_cum: float | None  # the sum of the misfits times the grid's step
     failure: str | None = None
 
 
@@ -33,15 +33,19 @@ def _weibull(log_x: np.ndarray, coefficients: np.ndarray) -> tuple[np.ndarray, l
     alpha, beta, gamma = coefficients
     log_ratio = log_x - np.log(beta)
     power = np.exp(np.minimum(gamma * log_ratio, 50))  # the curve is flat long before the cap
-    share, slope = -np.expm1(-power), alpha * power * np.exp(-power)
+    share = -np.expm1(-power)
+    slope = alpha * power * np.exp(-power)  # by the logarithm of `power`
     return alpha * share, [share, -slope * gamma / beta, slope * log_ratio]
 
 
 def _papadopoulos(log_x: np.ndarray, coefficients: np.ndarray) -> tuple[np.ndarray, list[np.ndarray]]:
     a, b, c, d, e = coefficients
-    over_b, over_d = log_x - np.log(b), log_x - np.log(d)
-    first, second = expit(a * over_b), expit(c * over_d)  # x^a / (b^a + x^a), without overflow
-    slope_1, slope_2 = e * first * (1 - first), (1 - e) * second * (1 - second)
+    over_b = log_x - np.log(b)
+    over_d = log_x - np.log(d)
+    first = expit(a * over_b)  # x^a / (b^a + x^a), without overflow
+    second = expit(c * over_d)
+    slope_1 = e * first * (1 - first)
+    slope_2 = (1 - e) * second * (1 - second)
     derivatives = [slope_1 * over_b, -slope_1 * a / b, slope_2 * over_d, -slope_2 * c / d, first - second]
     return e * first + (1 - e) * second, derivatives
 
@@ -56,13 +60,18 @@ def fit_curve(regression: str, x: np.ndarray, y: np.ndarray, stored_step: float)
     if peak == 0:
         return Fit(np.zeros_like(y), {}, 0.0, 0.0)
     # Both forms are 0 at x = 0 whatever their coefficients, so that point counts only in the errors.
-    log_x, target = np.log(x[1:]), y[1:] / peak
-    half = max(x[np.argmax(y >= peak / 2)], x[1])
+    log_x = np.log(x[1:])
+    target = y[1:] / peak
+    half = max(x[np.argmax(y >= peak / 2)], x[1])  # where the curve reaches half its top
     form: _Form
     if regression == "weibull":
-        form, start, upper = _weibull, [1, half, 1.5], [np.inf] * 3
+        form = _weibull
+        start = [1, half, 1.5]
+        upper = [np.inf] * 3
     else:
-        form, start, upper = _papadopoulos, [2, half / 2, 3, 2 * half, 0.5], [np.inf] * 4 + [1]
+        form = _papadopoulos
+        start = [2, half / 2, 3, 2 * half, 0.5]
+        upper = [np.inf] * 4 + [1]
     if log_x.size < len(start):
         return _failed(f"{len(start)} coefficients need at least {len(start)} grid points above 0")
     with np.errstate(all="ignore"):
@@ -79,6 +88,7 @@ def fit_curve(regression: str, x: np.ndarray, y: np.ndarray, stored_step: float)
         curve = peak * np.concatenate([[0], form(log_x, solution.x)[0]])
     if not solution.success or not np.isfinite(curve).all():
         return _failed(f"did not converge in {_EVALUATIONS} steps")
+    # The fit was to the curve over its peak. Weibull's alpha takes that factor back, and Papadopoulos's m is it.
     found = [solution.x[0] * peak, *solution.x[1:]] if regression == "weibull" else [*solution.x, peak]
     misfit = 100 * np.abs(y - curve) / peak
     coefficients = dict(zip(COEFFICIENTS[regression], map(float, found), strict=True))

@@ -1,5 +1,6 @@
 """The report of a storey loss run."""
 
+import math
 from typing import Any
 
 import altair as alt
@@ -31,12 +32,14 @@ _INPUT_TITLES = {
 
 
 def _thinned(curves: pd.DataFrame) -> pd.DataFrame:
+    """The rows of at most about `_MOST_POINTS` demands, evenly spaced and with the last."""
     demands = curves.x.unique()
-    return curves[curves.x.isin([*demands[:: -(-demands.size // _MOST_POINTS)], demands[-1]])]
+    stride = math.ceil(demands.size / _MOST_POINTS)
+    return curves[curves.x.isin([*demands[::stride], demands[-1]])]
 
 
 def _rising_part(curves: pd.DataFrame) -> pd.DataFrame:
-    """Up to a little past where the mean levels off: on the default grid most of a curve is flat."""
+    """The rows up to a little past where the mean levels off. On the default grid, most of a curve is flat."""
     mean = curves[curves.statistic == "mean"]
     levelled = mean.x[mean.loss >= 0.95 * mean.loss.max()].iloc[0]
     return curves[curves.x <= max(1.4 * levelled, mean.x.iloc[:11].max())]
@@ -50,10 +53,17 @@ def _loss_function(curves: pd.DataFrame, demand: Demand) -> Figure:
     shown = _thinned(_rising_part(curves))
     _, *quantiles = shown.statistic.unique()
     frame = shown.loc[shown.statistic == "mean", ["x", "loss", "fitted_loss", "loss_ratio"]]
-    colours = {"Simulated mean": INK} | ({"Fitted mean": VERMILLION} if frame.fitted_loss.notna().any() else {})
-    if len(quantiles) > 1:
-        low, high = (shown.loss[shown.statistic == name].to_numpy() for name in (quantiles[0], quantiles[-1]))
-        frame, colours = frame.assign(low=low, high=high), colours | {f"{quantiles[0]} to {quantiles[-1]}": SKY}
+    colours = {"Simulated mean": INK}
+    has_fit = frame.fitted_loss.notna().any()
+    if has_fit:
+        colours["Fitted mean"] = VERMILLION
+    band = f"{quantiles[0]} to {quantiles[-1]}" if len(quantiles) > 1 else None
+    if band:
+        colours[band] = SKY
+        frame = frame.assign(
+            low=shown.loss[shown.statistic == quantiles[0]].to_numpy(),
+            high=shown.loss[shown.statistic == quantiles[-1]].to_numpy(),
+        )
 
     def layer(name: str, field: str) -> alt.Chart:
         scale = alt.Scale(domain=list(colours), range=list(colours.values()))
@@ -73,10 +83,11 @@ def _loss_function(curves: pd.DataFrame, demand: Demand) -> Figure:
         fitted_loss=("Fitted", ",.6~r"),
         loss_ratio=("Loss ratio", ".4f"),
     )
-    layers = [layer(name, "low").mark_area(opacity=0.3).encode(y2="high:Q") for name in colours if " to " in name]
+    layers = [layer(band, "low").mark_area(opacity=0.3).encode(y2="high:Q")] if band else []
     layers.append(layer("Simulated mean", "loss").mark_circle(size=18, opacity=1).encode(tooltip=tooltip))
-    layers += [layer(name, "fitted_loss").mark_line() for name in colours if name == "Fitted mean"]
-    caption = "In the inventory's currency, up to where the mean levels off."
+    if has_fit:
+        layers.append(layer("Fitted mean", "fitted_loss").mark_line())
+    caption = "Costs are in the inventory's currency. The chart ends a little past where the mean levels off."
     chart = alt.layer(*layers).properties(**HALF | {"width": HALF["width"] - 25})  # room for long sums of money
     return Figure("Mean loss and its fit", chart, {"curve": frame}, caption)
 
@@ -86,13 +97,14 @@ def _all_curves(curves: pd.DataFrame, demand: Demand) -> Figure:
     base = source("curves").encode(_demand_axis(demand), series("statistic", list(frame.statistic.unique()), columns=6))
     simulated = base.mark_line(strokeWidth=1).encode(alt.Y("loss_ratio:Q", title="Loss ratio"))
     fitted = base.mark_line(strokeDash=[5, 3]).encode(alt.Y("fitted_loss_ratio:Q", title="Loss ratio"))
-    caption = "Over the whole grid, as a share of the replacement cost. Thin lines are simulated, dashed ones fitted."
+    caption = "Losses are shares of the replacement cost. Thin lines are simulated, and dashed ones are fitted."
     return Figure("Mean and quantiles", alt.layer(simulated, fitted).properties(**HALF), {"curves": frame}, caption)
 
 
 def _fit_table(title: str, fits: pd.DataFrame, first: list[str], caption: str = "") -> Table:
     numbers = [*COEFFICIENTS[fits.regression.iloc[0]], "error_max", "error_cum"]
-    frame = fits[first + numbers + ["failure"] * int(fits.failure.notna().any())].rename(columns=_HEADINGS)
+    last = ["failure"] if fits.failure.notna().any() else []
+    frame = fits[first + numbers + last].rename(columns=_HEADINGS)
     formats = {_HEADINGS.get(name, name): "#.3g" if name in _HEADINGS else "#.5g" for name in numbers}
     return Table(title, frame, formats, caption)
 
@@ -122,7 +134,8 @@ def _answer(run: StoreyLossRun) -> Section:
 
 
 def _group(run: StoreyLossRun, group: Any, labels: dict[int, str | None]) -> Part:
-    demand, curves = DEMANDS[group.edp_type], run.curves[run.curves.group_name == group.group_name]
+    demand = DEMANDS[group.edp_type]
+    curves = run.curves[run.curves.group_name == group.group_name]
     curves = curves.assign(x=(curves.edp * demand.per_stored).round(9))
     members = "; ".join(f"{item} {labels[item] or ''}".strip() for item in group.items)
     blocks: list[Block] = [
@@ -141,12 +154,13 @@ def _provenance(run: StoreyLossRun) -> Section:
 
 
 def storey_loss_page(run: StoreyLossRun, inventory: Inventory) -> bytes:
+    """The whole report, as one HTML file that works offline."""
     labels = {row.item: row.label for row in inventory.components}
     inputs = [Table(_INPUT_TITLES[name], frame, folded=True) for name, frame in input_frames(inventory).items()]
     with unvalidated():
         groups = [_group(run, group, labels) for group in run.groups.itertuples()]
         return render_page(
             f"Storey loss functions: {run.inventory}",
-            f"Run {run.slf_run_id} of {run.inventory}@{run.version}, seed {run.parameters.seed}",
+            f"Run {run.slf_run_id} of {run.ref}, seed {run.parameters.seed}",
             [_answer(run), Section("Groups", groups), Section("Inventory", inputs), _provenance(run)],
         )

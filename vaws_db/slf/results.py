@@ -11,7 +11,7 @@ from vaws_db.slf.parameters import DEMANDS, Parameters
 from vaws_db.slf.regression import COEFFICIENTS
 from vaws_db.version import __version__
 
-_CURVES = ["loss", "loss_ratio", "fitted_loss", "fitted_loss_ratio", "standard_error"]
+_CURVES = ["loss", "loss_ratio", "fitted_loss", "fitted_loss_ratio"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -54,22 +54,29 @@ class StoreyLossRun(Shown):
 
     def to_dict(self) -> dict[str, Any]:
         """The whole run in the types that JSON has."""
-        groups = _without_nan(self.groups).to_dict("records")
-        fits = _without_nan(self.fits).set_index(["group_name", "statistic"]).to_dict("index")
-        for group in groups:
-            own = self.curves[self.curves.group_name == group["group_name"]]
-            group["edp_unit"] = DEMANDS[group["edp_type"]].stored_unit
-            group["edp"] = own.edp[own.statistic == "mean"].tolist()
-            group["statistics"] = {}
-            for statistic, rows in own.groupby("statistic", sort=False):
-                fit = fits[group["group_name"], statistic]
-                group["statistics"][statistic] = {
-                    "coefficients": {name: fit[name] for name in COEFFICIENTS[self.parameters.regression]},
-                    **{name: fit[name] for name in ("error_max", "error_cum", "failure")},
-                    **_without_nan(rows[_CURVES if statistic == "mean" else _CURVES[:-1]]).to_dict("list"),
-                }
-        lists = {"quantiles": list(self.parameters.quantiles), "warnings": list(self.warnings), "groups": groups}
-        return self.provenance() | lists
+        return self.provenance() | {
+            "quantiles": list(self.parameters.quantiles),
+            "warnings": list(self.warnings),
+            "groups": [self._with_curves(group) for group in _without_nan(self.groups).to_dict("records")],
+        }
+
+    def _with_curves(self, group: dict[str, Any]) -> dict[str, Any]:
+        """A row of `groups`, with its demands and with the curve and fit of each statistic."""
+        curves = self.curves[self.curves.group_name == group["group_name"]]
+        statistics = {}
+        for fit in _without_nan(self.fits[self.fits.group_name == group["group_name"]]).to_dict("records"):
+            columns = [*_CURVES, "standard_error"] if fit["statistic"] == "mean" else _CURVES
+            points = curves.loc[curves.statistic == fit["statistic"], columns]
+            statistics[fit["statistic"]] = {
+                "coefficients": {name: fit[name] for name in COEFFICIENTS[self.parameters.regression]},
+                **{name: fit[name] for name in ("error_max", "error_cum", "failure")},
+                **_without_nan(points).to_dict("list"),
+            }
+        return group | {
+            "edp_unit": DEMANDS[group["edp_type"]].stored_unit,
+            "edp": curves.edp[curves.statistic == "mean"].tolist(),
+            "statistics": statistics,
+        }
 
 
 def _without_nan(frame: pd.DataFrame) -> pd.DataFrame:
@@ -77,7 +84,7 @@ def _without_nan(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def input_frames(inventory: Inventory) -> dict[str, pd.DataFrame]:
-    """`components`, `damage_states`, and `tree` with a row for each child and state of its parent, if there are any."""
+    """The inventory as `components` and `damage_states`, with `tree` if any component depends on another."""
     frames = {
         name.removeprefix("slf_"): pd.DataFrame(rows).drop(columns="line")
         for name, rows in inventory.tables.items()
@@ -85,6 +92,7 @@ def input_frames(inventory: Inventory) -> dict[str, pd.DataFrame]:
     }
     frames["components"] = frames["components"].astype({"performance_group": "Int64"})
     if "minimum_states" in frames:
-        tree = frames["tree"] = frames.pop("minimum_states")
+        tree = frames.pop("minimum_states")
         tree.insert(1, "parent_item", tree["item"].map(inventory.parents()))
+        frames["tree"] = tree
     return frames

@@ -1,5 +1,6 @@
 """The Monte Carlo: damage states, repair costs, and their totals by group. Arrays are (demands, realisations)."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from graphlib import TopologicalSorter
@@ -17,18 +18,18 @@ _BLOCK = 32_768
 
 
 class Statistics(NamedTuple):
-    """Of a group's loss in money."""
+    """The statistics of a group's loss at each demand, in money."""
 
     curves: np.ndarray  # (the mean and then each quantile, demands)
     standard_error: np.ndarray  # of the mean; NaN from one realisation
 
 
 class _Costs(NamedTuple):
-    """By state, from 0: the mean and standard deviation of the unit cost, or of its logarithm."""
+    """The distribution of a component's unit cost in each damage state, from the undamaged state 0."""
 
-    centre: np.ndarray
-    spread: np.ndarray
-    lognormal: np.ndarray
+    centre: np.ndarray  # the mean of the cost, or of its logarithm
+    spread: np.ndarray  # the standard deviation of the same
+    lognormal: np.ndarray  # whether they are of the logarithm
 
 
 def exceedance(states: list[Row], edp: np.ndarray, reading: str) -> np.ndarray:
@@ -37,7 +38,8 @@ def exceedance(states: list[Row], edp: np.ndarray, reading: str) -> np.ndarray:
     beta = np.array([state.dispersion for state in states])
     if reading == "mean_cov":
         variance = np.log1p(beta**2)
-        log_theta, beta = log_theta - variance / 2, np.where(variance > 0, np.sqrt(variance), beta)
+        log_theta = log_theta - variance / 2
+        beta = np.where(variance > 0, np.sqrt(variance), beta)  # a tiny beta's square rounds to 0
     with np.errstate(divide="ignore", over="ignore"):
         fragility = ndtr((np.log(edp) - log_theta[:, None]) / beta[:, None])
     return np.maximum.accumulate(fragility[::-1])[::-1]
@@ -46,15 +48,20 @@ def exceedance(states: list[Row], edp: np.ndarray, reading: str) -> np.ndarray:
 def _cost_distributions(states: list[Row], cost_factor: float) -> _Costs:
     mean = np.array([0.0, *(state.repair_cost * cost_factor for state in states)])
     cov = np.array([0.0, *(state.cost_cov for state in states)])
-    lognormal = np.array([False, *(state.cost_distribution == "lognormal" for state in states)]) & (mean * cov > 0)
-    variance = np.log1p(cov**2)
-    centre = np.where(lognormal, np.log(np.where(lognormal, mean, 1)) - variance / 2, mean)
-    return _Costs(centre, np.where(lognormal, np.sqrt(variance), mean * cov), lognormal)
+    lognormal = np.array([False, *(state.cost_distribution == "lognormal" for state in states)])
+    lognormal &= mean * cov > 0  # a fixed cost needs no distribution
+    log_variance = np.log1p(cov**2)
+    log_mean = np.log(np.where(lognormal, mean, 1)) - log_variance / 2
+    return _Costs(
+        centre=np.where(lognormal, log_mean, mean),
+        spread=np.where(lognormal, np.sqrt(log_variance), mean * cov),
+        lognormal=lognormal,
+    )
 
 
 @dataclass
 class _Component:
-    """Each has its own random streams, keyed by its ITEM, so that editing one leaves the others' draws alone."""
+    """A type of component. Its random streams are keyed by its ITEM, so editing it leaves the others' draws alone."""
 
     quantity: float
     exceedance: np.ndarray
@@ -64,12 +71,16 @@ class _Component:
     redraw_stream: np.random.Generator
 
     def damage_states(self, demands: slice, realisations: int) -> np.ndarray:
+        """Draw the highest state that is exceeded, in each realisation at each of these demands."""
         exceeded = self.exceedance[:, demands, None]
         u = self.state_stream.random((exceeded.shape[1], realisations))
         return (u < exceeded).sum(axis=0, dtype=np.uint8)
 
     def unit_costs(self, damage: np.ndarray) -> np.ndarray:
-        centre, spread, lognormal = self.costs
+        """Draw the cost of repairing one unit from each of these states. A negative cost is drawn again."""
+        centre = self.costs.centre
+        spread = self.costs.spread
+        lognormal = self.costs.lognormal
         states = damage.ravel().astype(np.intp)
         cost = centre[states]
         if spread.any():
@@ -86,22 +97,35 @@ class _Component:
 
 def _component(row: Row, states: list[Row], edp: np.ndarray, parameters: Parameters) -> _Component:
     seeds = np.random.SeedSequence(parameters.seed, spawn_key=(row.item,)).spawn(3)
+    state_stream, cost_stream, redraw_stream = (np.random.Generator(np.random.PCG64(seed)) for seed in seeds)
     return _Component(
-        row.quantity,
-        exceedance(states, edp, parameters.fragility),
-        _cost_distributions(states, parameters.cost_factor),
-        *(np.random.Generator(np.random.PCG64(seed)) for seed in seeds),
+        quantity=row.quantity,
+        exceedance=exceedance(states, edp, parameters.fragility),
+        costs=_cost_distributions(states, parameters.cost_factor),
+        state_stream=state_stream,
+        cost_stream=cost_stream,
+        redraw_stream=redraw_stream,
     )
 
 
+def _quantile(ordered: np.ndarray, level: float) -> np.ndarray:
+    """What `np.quantile` gives for each row, to the last bit, without sorting the sorted rows again."""
+    position = (ordered.shape[1] - 1) * level
+    lower = ordered[:, math.floor(position)]
+    upper = ordered[:, math.ceil(position)]
+    share = position - math.floor(position)
+    return lower + (upper - lower) * share if share < 0.5 else upper - (upper - lower) * (1 - share)
+
+
 def _summarise(losses: np.ndarray, quantiles: tuple[float, ...], into: Statistics, demands: slice) -> None:
+    """Write the statistics of the losses at these demands into `into`. The losses are sorted in place."""
     realisations = losses.shape[1]
     into.curves[0, demands] = losses.mean(axis=1)
     if realisations > 1:
         into.standard_error[demands] = losses.std(axis=1, ddof=1) / np.sqrt(realisations)
-    if quantiles:
-        losses.sort(axis=1)  # quicker than the partial sorts that np.quantile would make
-        into.curves[1:, demands] = np.quantile(losses, quantiles, axis=1, overwrite_input=True)
+    losses.sort(axis=1)
+    for row, level in enumerate(quantiles, start=1):
+        into.curves[row, demands] = _quantile(losses, level)
 
 
 def group_losses(
@@ -115,30 +139,35 @@ def group_losses(
 
     `advance` is told how many draws each block made.
     """
-    realisations, states = parameters.realisations, inventory.states()
-    group_of = {row.item: name for name, rows in groups.items() for row in rows}
-    components = {
-        row.item: _component(row, states[row.item], edp, parameters) for rows in groups.values() for row in rows
-    }
+    realisations = parameters.realisations
+    states = inventory.states()
+    group_of = {}
+    components = {}
+    for name, rows in groups.items():
+        for row in rows:
+            group_of[row.item] = name
+            components[row.item] = _component(row, states[row.item], edp, parameters)
     parents = inventory.parents() if parameters.correlated else {}
+    has_children = set(parents.values())
     minimums = {item: np.array(lowest, dtype=np.uint8) for item, lowest in inventory.minimum_states().items()}
     needs = {item: [parents[item]] if item in parents else [] for item in sorted(components)}
-    parents_first, has_children = list(TopologicalSorter(needs).static_order()), set(parents.values())
+    parents_first = list(TopologicalSorter(needs).static_order())
 
     shape = (1 + len(parameters.quantiles), edp.size)
     results = {name: Statistics(np.empty(shape), np.full(edp.size, np.nan)) for name in groups}
-    width = max(1, _BLOCK // realisations)
-    for start in range(0, edp.size, width):
-        demands = slice(start, start + width)
+    demands_at_once = max(1, _BLOCK // realisations)
+    for start in range(0, edp.size, demands_at_once):
+        demands = slice(start, start + demands_at_once)
         losses = {name: np.zeros((edp[demands].size, realisations)) for name in groups}
-        final: dict[int, np.ndarray] = {}
+        parent_damage: dict[int, np.ndarray] = {}
         for item in parents_first:
             component = components[item]
             damage = component.damage_states(demands, realisations)
             if item in parents:
-                damage = np.maximum(damage, minimums[item][final[parents[item]]])
+                forced = minimums[item][parent_damage[parents[item]]]
+                damage = np.maximum(damage, forced)
             if item in has_children:
-                final[item] = damage
+                parent_damage[item] = damage
             losses[group_of[item]] += component.quantity * component.unit_costs(damage)
         for name, loss in losses.items():
             _summarise(loss, parameters.quantiles, results[name], demands)

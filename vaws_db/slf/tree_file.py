@@ -20,12 +20,15 @@ _LAYOUT = Layout([_ITEM.name, _PARENT.name, *_MINIMUMS], {_PARENT.name: ["DEPEND
 
 
 class _Link(NamedTuple):
+    """What one row of the file says of its item."""
+
     parent: int | None
     minimums: list[int]  # by the parent's state
     line: int
 
 
 def _minimum(table: Table, record: Record, header: str) -> int:
+    """The state that a cell names: 2 for `DS2`, and 0 for none."""
     text = record.cells[header]
     state = re.fullmatch(r"ds([0-9]{1,9})", header_key(text))
     if not state and text.lower() not in ("", "undamaged", "independent"):
@@ -35,6 +38,7 @@ def _minimum(table: Table, record: Record, header: str) -> int:
 
 
 def _links(table: Table) -> dict[int, _Link]:
+    """The link of each item whose row can be read."""
     links: dict[int, _Link] = {}
     for record in table.records:
         item = table.value(record, _ITEM)
@@ -59,20 +63,22 @@ def _links(table: Table) -> dict[int, _Link]:
 def _check_cycles(table: Table, links: dict[int, _Link]) -> None:
     walked_from: dict[int, int] = {}
     for start in links:
-        path, item = [], start
+        path = []
+        item = start
         while item in links and item not in walked_from:
             walked_from[item] = start
             path.append(item)
             item = links[item].parent  # type: ignore[assignment]
         if path and walked_from.get(item) == start:
             cycle = [str(member) for member in path[path.index(item) :]]
-            chain = " -> ".join([*(cycle if len(cycle) <= 12 else [*cycle[:10], "..."]), cycle[0]])
+            shown = cycle if len(cycle) <= 12 else [*cycle[:10], "..."]
+            chain = " -> ".join([*shown, cycle[0]])
             message = f"makes a cycle, in which each item depends on the next: {chain}"
             table.problems.error(table.file, links[item].line, f"column {_PARENT.name}", links[item].parent, message)
 
 
 def _check_link(table: Table, item: int, link: _Link, edp_types: dict[int, str], counts: dict[int, int]) -> None:
-    """`counts` has the number of states of each component that has any."""
+    """Check one link against the inventory. `counts` has the number of states of each item that has any."""
 
     def error(header: str, value: object, message: str) -> None:
         table.problems.error(table.file, link.line, f"column {header}", value, message)
@@ -84,9 +90,11 @@ def _check_link(table: Table, item: int, link: _Link, edp_types: dict[int, str],
     for header, named in ((_ITEM.name, item), (_PARENT.name, link.parent)):
         if named not in edp_types:
             error(header, named, "is not an ITEM of the inventory")
-    own, parents = edp_types.get(item), edp_types.get(link.parent)
-    if own and parents and own != parents:
-        error(_PARENT.name, link.parent, f"is a {parents} component, so the {own} item {item} cannot depend on it")
+    own_edp = edp_types.get(item)
+    parent_edp = edp_types.get(link.parent)
+    if own_edp and parent_edp and own_edp != parent_edp:
+        message = f"is a {parent_edp} component, so the {own_edp} item {item} cannot depend on it"
+        error(_PARENT.name, link.parent, message)
     too_high = next((j for j, minimum in enumerate(link.minimums) if minimum > counts.get(item, minimum)), None)
     if too_high is not None:
         message = f"is not a state of item {item}, whose highest is DS{counts[item]}"
@@ -112,11 +120,15 @@ def read_tree(path: Path, components: list[Row], states: list[Row], problems: Pr
         for item, link in links.items():
             _check_link(table, item, link, edp_types, counts)
 
-    tree, minimums = [], []
+    tree = []
+    minimums = []
     for item in edp_types:
-        parent, lowest, line = links.get(item, _Link(None, [], 0))
-        tree.append(row_type(SlfTree)(item, parent, line))
-        if parent is not None:
-            reachable = lowest[: counts.get(parent, 0) + 1]
-            minimums += [row_type(SlfMinimumState)(item, j, state, line) for j, state in enumerate(reachable)]
+        link = links.get(item, _Link(parent=None, minimums=[], line=0))
+        tree.append(row_type(SlfTree)(item=item, parent_item=link.parent, line=link.line))
+        if link.parent is not None:
+            reachable = link.minimums[: counts.get(link.parent, 0) + 1]
+            minimums += [
+                row_type(SlfMinimumState)(item=item, parent_state=j, minimum_state=state, line=link.line)
+                for j, state in enumerate(reachable)
+            ]
     return tree, minimums

@@ -1,4 +1,8 @@
-"""Storey loss functions."""
+"""What a user does with storey loss functions: import, run, export and report.
+
+Results, the simulation and the writers are imported where they are used. They load pandas, SciPy and Altair, which
+would add over a second to `slf new` and `slf import`.
+"""
 
 from __future__ import annotations
 
@@ -10,14 +14,18 @@ from typing import TYPE_CHECKING
 
 from vaws_db.bundled import bundled
 from vaws_db.errors import VawsError
-from vaws_db.files import reason, written_aside
+from vaws_db.files import files_written_aside, reason, written_aside
 from vaws_db.inputs.arguments import PathText
 from vaws_db.inputs.problems import Problems
 from vaws_db.progress import Progress
 from vaws_db.slf.inventory import Inventory
-from vaws_db.slf.storage import FRAMES, INVENTORY, read_results, store_results
-from vaws_db.store.catalogue import Run, Version, scalar
+from vaws_db.slf.inventory_file import read_inventory
+from vaws_db.slf.inventory_writer import INVENTORY_FILE, TREE_FILE
+from vaws_db.slf.parameters import Parameters
+from vaws_db.slf.storage import FRAMES, INVENTORY, has_tree, read_results, store_results
+from vaws_db.store.catalogue import Run, Version
 from vaws_db.store.database_file import DatabaseFile
+from vaws_db.store.locking import InHand
 from vaws_db.store.runs import RunRef, find_run, run_warnings
 from vaws_db.store.versions import (
     Content,
@@ -52,36 +60,35 @@ class StoredInventory:
 
 def slf_new(file: DatabaseFile, folder: PathText) -> list[Path]:
     """Write the example inventory and tree into a folder, to edit. It does not use the database."""
-    sources = [bundled("scenarios") / "office_storey" / name for name in ("inventory.csv", "tree.csv")]
-    targets = [file.output(Path(folder) / source.name) for source in sources]
+    names = [INVENTORY_FILE, TREE_FILE]
+    targets = [file.output(Path(folder) / name) for name in names]
     for target in targets:
         if target.exists():
             raise VawsError(f"{target} already exists: choose another folder")
+    place = targets[0].parent
     try:
-        targets[0].parent.mkdir(parents=True, exist_ok=True)
+        place.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise VawsError(f"cannot make the folder {folder}: {reason(error)}") from error
-    for source, target in zip(sources, targets, strict=True):
-        with written_aside(target) as aside:
-            aside.write_bytes(source.read_bytes())
+    with files_written_aside(place, names) as asides:
+        for name, aside in asides.items():
+            aside.write_bytes((bundled("scenarios") / "office_storey" / name).read_bytes())
     return targets
 
 
 def slf_import(
     file: DatabaseFile, path: PathText, *, name: str | None = None, tree: PathText | None = None, message: str = ""
 ) -> StoredInventory:
-    """Check an inventory CSV and its tree, and store them as the next version of `name` (the file's by default)."""
-    from vaws_db.slf.inventory_file import read_inventory
-
-    source, problems = Path(path).expanduser(), Problems()
+    """Check an inventory and its tree, and store them unless the newest version of the name is the same."""
+    source = Path(path).expanduser()
+    problems = Problems()
     inventory = read_inventory(source, None if tree is None else Path(tree).expanduser(), problems)
     new = Version(kind=INVENTORY.name, name=checked_name(source.stem if name is None else name), message=message)
     warnings = problems.warnings()
     with file.writing(create=True) as transaction:
         earlier = versions_of(transaction.sql, INVENTORY, new.name)
         stored, created = store_version(transaction, INVENTORY, new, Content({}, inventory.tables), warnings)
-        links = "SELECT count(*) FROM vaws_store.slf_tree WHERE version_id = ?"
-        if earlier and not inventory.has_tree and scalar(transaction.sql, links, [earlier[-1].version_id]):
+        if earlier and has_tree(transaction.sql, earlier[-1]) and not inventory.has_tree:
             warnings.append(f"{earlier[-1].ref} has a tree, and {stored.ref} has none: give --tree to keep it")
     return StoredInventory(stored.name, stored.version, stored.content_hash, created, tuple(warnings))
 
@@ -104,13 +111,7 @@ def slf_run(
     store: bool = True,
     progress: Progress,
 ) -> StoreyLossRun:
-    """Simulate the inventory `NAME` or `NAME@3` and fit its curves.
-
-    `edp` keeps one type of demand, PSD or PFA. `step` and `maximum` are in % for drift and in g for acceleration.
-    `fragility` is median or mean_cov, and `regression` is weibull or papadopoulos.
-    `quantiles` are 0.16, 0.5 and 0.84 by default.
-    """
-    from vaws_db.slf.parameters import Parameters
+    """Simulate an inventory, fit its curves, and store the run unless told not to. `Parameters` has the options."""
     from vaws_db.slf.simulation import simulate
 
     parameters = Parameters.checked(
@@ -130,27 +131,37 @@ def slf_run(
         file.check_writable()
     with file.reading() as sql:
         version = find_version(sql, INVENTORY, ref)
-        tables, checks = read_content(sql, INVENTORY, version).tables, version_warnings(sql, version)
+        inventory = Inventory(read_content(sql, INVENTORY, version).tables)
+        inventory_warnings = version_warnings(sql, version)
     start = time.perf_counter()
-    result = simulate(Inventory(tables), parameters, progress.advance)
-    result = replace(result, inventory=version.name, version=version.version, warnings=(*checks, *result.warnings))
+    last_told = (0, 0)
+
+    def advance(done: int, total: int) -> None:
+        nonlocal last_told
+        last_told = (done, total)
+        progress.advance(done, total)
+
+    result = simulate(inventory, parameters, advance)
+    warnings = (*inventory_warnings, *result.warnings)
+    result = replace(result, inventory=version.name, version=version.version, warnings=warnings)
     if not store:
         return result
     own = asdict(result.parameters)
     run = Run(version_id=version.version_id, n_models=own.pop("realisations"), seed=own.pop("seed"))
     run.seconds = time.perf_counter() - start
-    store_results(file, run, own, {name: getattr(result, name) for name in FRAMES}, result.warnings)
+    frames = {name: getattr(result, name) for name in FRAMES}
+    store_results(file, run, own, frames, warnings, InHand("the run", lambda: advance(*last_told)))
     return replace(result, slf_run_id=run.run_id)
 
 
 def slf_result(file: DatabaseFile, run: RunRef) -> StoreyLossRun:
-    """A stored run: its id, or an inventory for its newest run."""
-    from vaws_db.slf.parameters import Parameters
+    """Read a stored run back as `slf_run` gave it."""
     from vaws_db.slf.results import StoreyLossRun
 
     with file.reading() as sql:
         found, version = find_run(sql, INVENTORY, run)
-        (own, frames), warnings = read_results(sql, found), run_warnings(sql, found)
+        own, frames = read_results(sql, found)
+        warnings = run_warnings(sql, found)
     own |= {"realisations": found.n_models, "seed": found.seed, "quantiles": tuple(own["quantiles"])}
     return StoreyLossRun(
         Parameters(**own),
