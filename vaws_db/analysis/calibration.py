@@ -22,7 +22,7 @@ _WIDE_STEP = math.log(1.15)
 # A weak pull towards 1, in damage index per unit of logarithm. It settles only what the target leaves open.
 _PULL = 0.002
 _NO_EFFECT = 0.005  # in the same unit: doubling such an input moves the curve by under 0.004
-_ALIKE = 0.1  # the part of an input's effect that the others cannot imitate
+_ALIKE = 0.2  # an input is told apart only if the others cannot imitate at least this part of its effect
 _BAND = 5.0  # m/s
 
 # Takes logarithms by trial and input. Gives misses by trial and row, weighted so that their norm is the rms miss.
@@ -96,21 +96,23 @@ class Ambiguity(NamedTuple):
     """The inputs, by position, whose factors the target does not fix."""
 
     idle: list[int]  # the curve does not depend on them
-    alike: list[int]  # the others together can imitate the effect of each
+    alike: list[int]  # a change in one can be made up for by changes in others
 
 
 def ambiguity(slopes_by_row: np.ndarray) -> Ambiguity:
     """Judge the inputs by their `slopes` at the fit."""
     sizes = np.linalg.norm(slopes_by_row, axis=0)
     active = [i for i, size in enumerate(sizes) if size >= _NO_EFFECT]
-    alike = []
+    alike = set()
     for i in active:
-        own = slopes_by_row[:, i]
-        others = slopes_by_row[:, [j for j in active if j != i]]
-        imitation = others @ np.linalg.lstsq(others, own, rcond=None)[0]
-        if np.linalg.norm(own - imitation) < _ALIKE * sizes[i]:
-            alike.append(i)
-    return Ambiguity([i for i in range(len(sizes)) if i not in active], alike)
+        others = [j for j in active if j != i]
+        amounts = np.linalg.lstsq(slopes_by_row[:, others], slopes_by_row[:, i], rcond=None)[0]
+        left_over = slopes_by_row[:, i] - slopes_by_row[:, others] @ amounts
+        if np.linalg.norm(left_over) < _ALIKE * sizes[i]:
+            parts = np.abs(amounts) * sizes[others]
+            alike.add(i)
+            alike.update(j for j, part in zip(others, parts, strict=True) if part >= _ALIKE * parts.max())
+    return Ambiguity([i for i in range(len(sizes)) if i not in active], sorted(alike))
 
 
 def lack_of_fit(speeds: np.ndarray, misses: np.ndarray, weights: np.ndarray) -> float:

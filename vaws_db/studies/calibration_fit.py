@@ -12,7 +12,7 @@ from vaws_db.errors import VawsError
 from vaws_db.progress import Progress
 from vaws_db.runs.machines import Job, Machines
 from vaws_db.scenario.scenario import Scenario
-from vaws_db.studies.factors import FactoredHouse, Simulator
+from vaws_db.studies.factors import PRESSURE, FactoredHouse, Simulator, components_meant
 from vaws_db.studies.target_file import Target
 from vaws_db.studies.uncertain_inputs import Input
 
@@ -112,11 +112,24 @@ class Fitter:
         found = search.ambiguity(slopes)
         for position in found.idle:
             yield f"the target does not depend on {self.inputs[position]} near this fit, so its factor means nothing"
-        if found.alike:
+        alike = {*self._pressure_against_strengths(), *(self.inputs[position] for position in found.alike)}
+        if alike:
             yield (
-                f"{_listed([self.inputs[position] for position in found.alike])} cannot be told apart by this target: "
+                f"{_listed([named for named in self.inputs if named in alike])} cannot be told apart by this target: "
                 "other factors fit it about as well, so vary fewer inputs"
             )
+
+    def _pressure_against_strengths(self) -> list[Input]:
+        """Pressure and the strengths, if those cover every connection. The curve then rests mainly on their ratio.
+
+        The slopes usually show that too, but the noise of a few houses can hide it.
+        """
+        scenario = self.house.scenario
+        strengths = [named for named in self.inputs if named.kind == "strength"]
+        covered = {name for named in strengths for name in components_meant(named.target, scenario).types}
+        if PRESSURE in self.inputs and all(row.type_name in covered for row in scenario["connections"]):
+            return [PRESSURE, *strengths]
+        return []
 
     def fresh_curves(self, fitted: Scenario) -> list[np.ndarray]:
         """The mean curves of the house as it was and of the fitted scenario, on houses that the fit did not see."""

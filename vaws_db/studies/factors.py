@@ -28,6 +28,7 @@ from vaws_db.studies.study_file import Measure
 from vaws_db.studies.uncertain_inputs import OF_COMPONENTS, Input, Place
 
 DEBRIS = Input("debris")
+PRESSURE = Input("pressure")
 _MODELS = replace(SETTINGS["main.no_models"], name="models", default=None)
 _SECONDS_BEFORE_ESTIMATE = 2
 
@@ -153,7 +154,7 @@ class FactoredHouse:
             spread=by_type["spread"],
             coverage_strength=by_coverage["strength"],
             coverage_spread=by_coverage["spread"],
-            pressure=factors.get(Input("pressure"), 1.0),
+            pressure=factors.get(PRESSURE, 1.0),
             repair_cost=factors.get(Input("repair_cost"), 1.0),
             debris=debris,
         )
