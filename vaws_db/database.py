@@ -15,14 +15,18 @@ from vaws_db.store.database_file import DatabaseFile
 if TYPE_CHECKING:
     import pandas as pd
 
+    from vaws_db.charts.page import Block
     from vaws_db.demo import NewFolder, Tour
     from vaws_db.export.exporting import Exported
     from vaws_db.history.checkout import CheckedOut
+    from vaws_db.history.editing import Definitions, Draft
+    from vaws_db.history.editing_studies import StudyValues
     from vaws_db.history.upkeep import Compacted, Removed
     from vaws_db.inputs.arguments import PathText
     from vaws_db.inputs.problems import Problem
     from vaws_db.report.written import Written
     from vaws_db.runs.result import RunResult
+    from vaws_db.scenario.scenario import Scenario
     from vaws_db.slf.results import StoreyLossRun
     from vaws_db.slf.verbs import StoredInventory
     from vaws_db.store.runs import RunRef
@@ -615,3 +619,74 @@ class Database:
         from vaws_db.slf.verbs import slf_report
 
         slf_report(self._file, run, output)
+
+    # For `vawsdb serve` alone, and not part of the public API. None of these stores anything.
+
+    def _definitions(self) -> Definitions:
+        """The settings, tables and description keys, for forms."""
+        from vaws_db.history.editing import definitions
+
+        return definitions()
+
+    def _inputs(self, ref: str) -> Scenario:
+        """A version's settings and tables."""
+        from vaws_db.history.editing import stored_inputs
+
+        return stored_inputs(self._file, ref)
+
+    def _draft(self, inputs: Scenario, settings: Mapping[str, str], cells: Mapping[tuple[str, int, str], str]) -> Draft:
+        """Check edits to settings, and to cells by table, row and column. The draft has the arguments of `derive`."""
+        from vaws_db.history.editing import draft_edits
+
+        return draft_edits(inputs, settings, cells)
+
+    def _draft_description(self, text: str) -> tuple[Scenario | None, builtins.list[Problem]]:
+        """The house of a description, or None, and its problems."""
+        from vaws_db.history.editing import draft_description
+
+        return draft_description(text)
+
+    def _expecting(self, name: str, newest: int) -> Database:
+        """This database, but refusing to write unless the newest version of `name` is still `newest` (0 for none)."""
+        from vaws_db.history.editing import ExpectingFile
+
+        guarded = Database(self.path)
+        guarded._file = ExpectingFile(self.path, name, newest)
+        return guarded
+
+    def _study_problems(self, path: Path) -> builtins.list[Problem]:
+        """The errors that would stop a sweep of a study file."""
+        from vaws_db.history.editing_studies import study_problems
+
+        return study_problems(self._file, path)
+
+    def _study_values(self, name: str) -> StudyValues | None:
+        """A stored study as the values of its file, or None if it varies settings."""
+        from vaws_db.history.editing_studies import study_values
+
+        return study_values(self._file, name)
+
+    def _house_view(self, view: str, inputs: Scenario, **choices: object) -> builtins.list[Block]:
+        """The charts and tables of one view of a house, stored or not."""
+        from vaws_db.report.live_house import house_view
+
+        return house_view(view, inputs, **choices)
+
+    def _run_view(self, view: str, run_id: int, **choices: object) -> builtins.list[Block]:
+        """The charts and tables of one view of a run."""
+        from vaws_db.report.live import run_view
+
+        return run_view(self._file, view, run_id, **choices)
+
+    def _summary(self, *run_ids: int, study: str | None = None, **pricing: Any) -> builtins.list[Block]:
+        """The top of the report of runs or of a study. `pricing` are the options of `compare`."""
+        from vaws_db.report.live import summary
+        from vaws_db.studies.economics import PricingOptions
+
+        return summary(self._file, run_ids, study, PricingOptions(**pricing))
+
+    def _sensitivity_view(self, study: str) -> builtins.list[Block]:
+        """The report's section on a study's sensitivity. It is empty if none is stored."""
+        from vaws_db.report.live import sensitivity_view
+
+        return sensitivity_view(self._file, study)

@@ -15,7 +15,7 @@ from vaws_db.errors import VawsError
 # Importing a module adds its commands, and `--help` lists them in this order.
 for _module in (
     *("demo", "importing", "history", "running", "sql", "querying", "retrofits", "uncertainty"),
-    *("reporting", "exporting", "upkeep", "storey_loss"),
+    *("serving", "reporting", "exporting", "upkeep", "storey_loss"),
 ):
     import_module(f"vaws_db.cli.{_module}")
 

@@ -1,0 +1,102 @@
+"""How quickly the app answers: Run on 1,000 houses until its curve is drawn, and the server's time for each page.
+
+    python benchmarks/app.py [FOLDER_OR_DESCRIPTION]
+
+The default house is the bundled one. It needs playwright, and Chromium on PATH or installed by playwright.
+"""
+
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from urllib.parse import urljoin
+
+from measuring import VAWSDB
+from playwright.sync_api import sync_playwright
+
+import vaws_db
+
+MODELS = 1_000
+REPEATS = 5
+BUNDLED = Path(__file__).resolve().parent.parent / "scenarios" / "gable_house.toml"
+STUDY = """
+name = "study"
+base = "house"
+models = 500
+hazard = { region = "C", terrain = 3 }
+measure = [
+    { name = "straps", cost = 1220, strengthen = { rafter = 2 } },
+    { name = "screws", cost = 865, strengthen = { batten = 2 } },
+]
+"""
+PAGES = (
+    *("/", "/describe", "/upload", "/queries", "/sql"),
+    *(f"/house{view}?ref=house" for view in ("", "/edit", "/price", "/pressures", "/paths")),
+    *(f"/run/1{view}" for view in ("", "/curves", "/roof", "/model", "/download")),
+    *("/diff?old=house&new=study%2Bstraps", "/compare?base=2&other=3&region=C", "/study?name=study"),
+)
+
+
+def prepare(folder, house):
+    """Store the house, a run of it, and a study of two measures."""
+    db = vaws_db.open(folder / "vaws.duckdb")
+    db.import_scenario(house, name="house")
+    db.run("house", models=MODELS)
+    (folder / "study.toml").write_text(STUDY, encoding="utf-8")
+    db.sweep(folder / "study.toml")
+    return db
+
+
+def run_until_drawn(tab, address):
+    tab.goto(urljoin(address, "/house?ref=house"))
+    tab.wait_for_selector("body[data-ready]")
+    tab.get_by_label("Number of houses").fill(str(MODELS))
+    start = time.perf_counter()
+    tab.get_by_role("button", name="Run", exact=True).click()
+    tab.wait_for_selector('figure:has(h4:text-is("Vulnerability")) svg.marks', timeout=300_000)
+    return time.perf_counter() - start
+
+
+def answer_time(tab, url):
+    start = time.perf_counter()
+    response = tab.request.get(url)
+    seconds = time.perf_counter() - start
+    if not response.ok:
+        sys.exit(f"{url} answered {response.status}")
+    return seconds
+
+
+def print_median(label, most, measure, *arguments):
+    measure(*arguments)  # the first time loads the kernel or the charts
+    seconds = statistics.median(measure(*arguments) for _ in range(REPEATS))
+    print(f"| {label} | {seconds:.2f} s | {most:g} s | {'yes' if seconds <= most else 'NO'} |", flush=True)
+
+
+def measure_all(address):
+    with sync_playwright() as driver:
+        browser = driver.chromium.launch(executable_path=shutil.which("chromium") or shutil.which("google-chrome"))
+        tab = browser.new_page()
+        tab.goto(address)
+        print(f"| Work | Median of {REPEATS} | At most | Within it |\n|---|---|---|---|")
+        print_median(f"Run on {MODELS:,} houses, until the curve is drawn", 2, run_until_drawn, tab, address)
+        for page in PAGES:
+            print_median(page, 0.5, answer_time, tab, urljoin(address, page))
+        browser.close()
+
+
+def main():
+    with tempfile.TemporaryDirectory() as folder:
+        db = prepare(Path(folder), sys.argv[1] if len(sys.argv) > 1 else BUNDLED)
+        command = [*VAWSDB, "serve", "--port", "0", "--no-browser", "--db", str(db.path)]
+        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+            try:
+                measure_all(server.stdout.readline().strip())
+            finally:
+                server.terminate()
+
+
+if __name__ == "__main__":
+    main()
