@@ -249,19 +249,19 @@ class Database:
 
     def queries(self) -> pd.DataFrame:
         """The name, question and parameters of each saved query. It does not use the database."""
-        from vaws_db.store.querying import queries
+        from vaws_db.studies.querying import queries
 
         return queries()
 
     def query(self, name: str, params: Mapping[str, Any] | None = None) -> pd.DataFrame:
         """Run a saved query. Each parameter has a default, which the head of the query's file gives."""
-        from vaws_db.store.querying import query
+        from vaws_db.studies.querying import query
 
         return query(self._file, name, params)
 
     def query_text(self, name: str) -> str:
         """The commented SQL of a saved query."""
-        from vaws_db.store.querying import query_text
+        from vaws_db.studies.querying import query_text
 
         return query_text(name)
 
