@@ -112,7 +112,7 @@ def _what_changed(old: Scenario, new: Scenario) -> tuple[str, ...]:
     return tuple(lines)
 
 
-def _check_name_in_use(sql: DuckDBPyConnection, parent: Version, name: str) -> list[str]:
+def check_name_in_use(sql: DuckDBPyConnection, parent: Version, name: str) -> list[str]:
     """Warnings about giving a new version to a name that is in use. It refuses the name of a parent of the base."""
     earlier = versions_of(sql, SCENARIO, name)
     if not earlier or name == parent.name:
@@ -156,7 +156,7 @@ def derive(
     new.version.message = message
     with file.writing() as transaction:
         find_version(transaction.sql, SCENARIO, parent.ref)  # it may have been removed meanwhile
-        warnings = [*new.warnings, *_check_name_in_use(transaction.sql, parent, name)]
+        warnings = [*new.warnings, *check_name_in_use(transaction.sql, parent, name)]
         stored, created = new.store(transaction)
     if stored.content_hash == parent.content_hash:
         warnings.append(f"{stored.ref} has the same inputs as {parent.ref}")

@@ -25,6 +25,7 @@ from vaws_db.store.studies import Option, StudyRecord, store_study
 from vaws_db.store.versions import SCENARIO, find_version, read_scenario, versions_of
 from vaws_db.studies.economics import hazard_at
 from vaws_db.studies.ranking import Study, rank_study
+from vaws_db.studies.sensitivity_result import review_sensitivity
 from vaws_db.studies.study_file import StudyFile, read_study
 from vaws_db.studies.values import BUDGET, NO_MEASURE
 from vaws_db.studies.variants import Variant, size_of, variants_of
@@ -163,5 +164,6 @@ def sweep(file: DatabaseFile, path: PathText, budget: float | None, machines: Ma
     )
     with file.writing(in_hand=InHand("the study")) as transaction:
         store_study(transaction.sql, record)
+        review_sensitivity(transaction.sql, record, study.uncertain)
     with file.reading(in_hand=InHand("the ranking")) as sql:
         return rank_study(sql, record)
