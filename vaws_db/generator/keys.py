@@ -59,7 +59,13 @@ KEYS = _by_name(
     *_strength("rafter", "a frame-to-wall joint", most=500),
     Key("site.terrain", str, "AS/NZS 1170.2 terrain category", choices=("2", "2.5", "3")),
     Key("site.shielded", bool, "Whether neighbouring buildings shield the house", False),
-    Key("site.debris", str, "Windborne debris around the house", choices=("tropical_town", "capital_city", "none")),
+    Key(
+        "site.debris",
+        str,
+        "Windborne debris around the house",
+        "tropical_town",
+        choices=("tropical_town", "capital_city", "none"),
+    ),
     Key("pressure.structure_share", float, "Share of the cladding's Cpe that the frames feel", 0.5, gt=0, le=1),
 )
 

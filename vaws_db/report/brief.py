@@ -11,12 +11,13 @@ from vaws_db.charts.figure import Figure, NothingToDraw
 from vaws_db.charts.page import DOLLARS, Block, Part, Sheet, Text, cell, render_brief
 from vaws_db.report.answer import strongest
 from vaws_db.report.brief_answer import Chances, answer_blocks, by_importance, damage_table, options_table
-from vaws_db.report.cautions import counted, warnings_of
+from vaws_db.report.cautions import counted, sentence, warnings_of
 from vaws_db.report.heading import Heading, today, usual_title
 from vaws_db.report.provenance import SHORT_HASH
 from vaws_db.report.reading import RunRecord, read_curves, read_record, scenario_of
 from vaws_db.report.reproduce import command_line
 from vaws_db.store.database_file import DatabaseFile
+from vaws_db.studies.sensitivity_result import Sensitivity, current_sensitivity
 from vaws_db.version import __version__
 
 _MOST_ROWS = 12  # options in the table
@@ -37,10 +38,11 @@ def brief_page(file: DatabaseFile, cases: Sequence[Compared], heading: Heading) 
     with file.reading(all_cores=True) as sql:
         base = read_curves(sql, subjects[0], scenario_of(sql, subjects[0]))
         records = [read_record(sql, subject) for subject in subjects]
-    chances: Chances = {}
+        sensitivity = current_sensitivity(sql, compared.study, compared.budget) if compared.study else None
+    chances = _chances(compared, sensitivity)
     title = heading.title or usual_title(compared)
     byline = heading.byline(today())
-    warnings = _by_relevance(warnings_of([compared]), compared)
+    warnings = _warnings(compared, sensitivity)
 
     top = answer_blocks(compared, base, chances)
     if warnings:
@@ -52,7 +54,7 @@ def brief_page(file: DatabaseFile, cases: Sequence[Compared], heading: Heading) 
     else:
         first = _options_sheet(compared, top, first_chart, chances, room)
 
-    assumptions = Part("What this rests on", [Text(line) for line in _assumptions(cases, base)])
+    assumptions = Part("What this rests on", [Text(line) for line in _assumptions(cases, base, sensitivity)])
     second = _basis_sheet(compared, second_chart, assumptions, warnings, _reproduction(compared, records))
     return render_brief(title, byline, [first, second])
 
@@ -64,6 +66,16 @@ def _featured(compared: Compared) -> list[int]:
     if compared.hazard is None:
         return [0, strongest(compared)]
     return [0, compared.best or money.by_falling_value(compared)[0]]
+
+
+def _chances(compared: Compared, sensitivity: Sensitivity | None) -> Chances:
+    """The chance that each option pays. A sensitivity leaves out the options that cost more than the budget."""
+    if sensitivity is None:
+        return {}
+    options = sensitivity.options[sensitivity.options.varied == compared.varied]
+    chance_of = dict(zip(options.measures, options.p_pays, strict=True))
+    names = {position: "+".join(subject.measures) for position, subject in enumerate(compared.subjects)}
+    return {position: chance_of[name] for position, name in names.items() if name in chance_of}
 
 
 def _curves_charts(compared: Compared, base: Curves) -> tuple[Figure, Figure]:
@@ -121,7 +133,15 @@ def _other_cases(cases: Sequence[Compared]) -> str:
     return " ".join(sentences)
 
 
-def _assumptions(cases: Sequence[Compared], base: Curves) -> list[str]:
+def _how_chances_are_found(sensitivity: Sensitivity) -> str:
+    inputs = counted(sensitivity.inputs.input.nunique(), "uncertain input")
+    return (
+        f"To find the chance that an option pays, it was priced {sensitivity.n_draws:,} times, each time with other "
+        f"values of {inputs}. The ranges of those inputs are judgements, and the full report lists them."
+    )
+
+
+def _assumptions(cases: Sequence[Compared], base: Curves, sensitivity: Sensitivity | None) -> list[str]:
     compared = cases[0]
     replace_cost = cell(base.scenario.house.replace_cost, DOLLARS)
     lines = [
@@ -133,6 +153,8 @@ def _assumptions(cases: Sequence[Compared], base: Curves) -> list[str]:
     ]
     if compared.hazard and len(compared.subjects) > 1:
         lines.append(f"The net gain is the net present value (NPV). {compared.verdict}")
+    if sensitivity is not None:
+        lines.append(_how_chances_are_found(sensitivity))
     if compared.varied:
         lines.append(_other_cases(cases))
     if compared.hazard or len(compared.subjects) > 1:
@@ -142,8 +164,11 @@ def _assumptions(cases: Sequence[Compared], base: Curves) -> list[str]:
     return lines
 
 
-def _by_relevance(warnings: list[str], compared: Compared) -> list[str]:
-    """The warnings, with those last that name only runs which the answer is not about."""
+def _warnings(compared: Compared, sensitivity: Sensitivity | None) -> list[str]:
+    """The warnings of the runs and of the chances. Those that name only runs outside the answer come last."""
+    warnings = warnings_of([compared])
+    if sensitivity is not None:
+        warnings += [sentence(f"about the chance that it pays: {warning}") for warning in sensitivity.warnings]
     featured = [compared.subjects[position].tag.lower() for position in _featured(compared)]
     every_tag = [subject.tag.lower() for subject in compared.subjects]
 

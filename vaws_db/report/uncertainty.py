@@ -1,5 +1,7 @@
 """The sections of a report that show a study's sensitivity, and how a scenario was calibrated."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
@@ -7,7 +9,7 @@ from vaws_db.charts.page import DOLLARS, Block, Facts, Part, Section, Table, Tab
 from vaws_db.charts.uncertainty import calibration_fit, input_shares, input_worth, npv_ranges
 from vaws_db.store.catalogue import Version
 from vaws_db.store.uncertainty import latest_sensitivity
-from vaws_db.studies.calibration_result import stored_calibration
+from vaws_db.studies.calibration_result import Calibration, stored_calibration
 from vaws_db.studies.ranking import option_name
 from vaws_db.studies.sensitivity_result import Sensitivity, current_sensitivity
 
@@ -82,11 +84,7 @@ def sensitivity_section(sql: DuckDBPyConnection, study: str, budget: float | Non
     return Section(_TITLE, [Text(stale, "note")])
 
 
-def calibration_section(sql: DuckDBPyConnection, version: Version) -> Section | None:
-    """The section of a version that `calibrate` made, or None for any other."""
-    fit = stored_calibration(sql, version)
-    if fit is None:
-        return None
+def _calibration_blocks(fit: Calibration) -> list[Block]:
     factors = pd.DataFrame(list(fit.factors.items()), columns=["Input", "Factor"])
     blocks: list[Block] = [
         Text(f"{fit.ref} is {fit.parent} with factors that were fitted to {fit.target_name}.", "lead"),
@@ -94,4 +92,13 @@ def calibration_section(sql: DuckDBPyConnection, version: Version) -> Section | 
         calibration_fit(fit.target, fit.curves),
         Table("Fitted factors", factors, {"Factor": ".3f"}, f"Each multiplies the value in {fit.parent}.", wide=False),
     ]
-    return Section("Calibration", [*blocks, *_remarks(fit.notes, fit.warnings)])
+    return [*blocks, *_remarks(fit.notes, fit.warnings)]
+
+
+def calibration_section(sql: DuckDBPyConnection, versions: Sequence[Version]) -> Section | None:
+    """The fit of each of the versions that `calibrate` made, or None if it made none of them."""
+    distinct = {version.version_id: version for version in versions}
+    fits = [fit for version in distinct.values() if (fit := stored_calibration(sql, version))]
+    if not fits:
+        return None
+    return Section("Calibration", [block for fit in fits for block in _calibration_blocks(fit)])

@@ -15,6 +15,7 @@ from vaws_db.report.provenance import version_provenance
 from vaws_db.report.reading import read_details, read_record
 from vaws_db.report.request import Request, refuse
 from vaws_db.report.sections import run_sections
+from vaws_db.report.uncertainty import calibration_section, sensitivity_section
 from vaws_db.report.written import Written
 from vaws_db.store.database_file import DatabaseFile
 from vaws_db.store.descriptions import description_of
@@ -61,7 +62,11 @@ def _full_page(file: DatabaseFile, cases: Sequence[Compared], heading: Heading) 
         details = read_details(sql, cases[0])
         records = [read_record(sql, subject) for case in cases for subject in case.subjects]
         description = description_of(sql, records[0].version)
-    sections = run_sections(cases, details, records, description)
+        study = cases[0].study
+        sensitivity = sensitivity_section(sql, study, cases[0].budget) if study else None
+        calibration = calibration_section(sql, [record.version for record in records])
+    after_summary = [section for section in (sensitivity, calibration) if section]
+    sections = run_sections(cases, details, records, description, after_summary)
     return render_page(heading.title or usual_title(cases[0]), heading.byline(runs_in_short(cases)), sections)
 
 
@@ -71,6 +76,9 @@ def _scenario_page(file: DatabaseFile, ref: VersionRef, heading: Heading) -> byt
         scenario = read_scenario(sql, version)
         warnings = version_warnings(sql, version)
         description = description_of(sql, version)
+        calibration = calibration_section(sql, [version])
     sections = [house_section(scenario, description), version_provenance(version, warnings)]
+    if calibration:
+        sections.insert(0, calibration)
     subtitle = heading.byline(f"The inputs of {version.ref}")
     return render_page(heading.title or f"House: {version.name}", subtitle, sections)
