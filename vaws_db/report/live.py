@@ -9,7 +9,7 @@ from vaws_db.charts import live
 from vaws_db.charts.contents import Compared, Subject
 from vaws_db.charts.page import Block, Part, Table
 from vaws_db.report.answer import answer
-from vaws_db.report.cautions import LISTED_RUNS, LISTED_WARNINGS, merged_warnings
+from vaws_db.report.cautions import LISTED_RUNS, LISTED_WARNINGS, warnings_of
 from vaws_db.report.live_model import one_model
 from vaws_db.report.reading import read_curves, read_failures, read_first_failures, read_subjects, scenario_of
 from vaws_db.report.request import Request
@@ -32,7 +32,7 @@ def summary(file: DatabaseFile, runs: Sequence[int], study: str | None, pricing:
 
 def _provenance(cases: Sequence[Compared]) -> list[Block]:
     """The warnings and runs in full, if the summary had to leave some out."""
-    warnings = merged_warnings(cases)
+    warnings = warnings_of(cases)
     origins = [subject.origin for case in cases for subject in case.subjects]
     tables = []
     if len(warnings) > LISTED_WARNINGS:
