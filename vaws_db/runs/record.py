@@ -12,7 +12,7 @@ from vaws_db.analysis.summary import summarise
 from vaws_db.engine.cohorts import Cohort
 from vaws_db.engine.debris_supply import rounding_warning
 from vaws_db.engine.house_type import HouseType
-from vaws_db.engine.jit import on_compile
+from vaws_db.engine.jit import compiling_note, on_compile
 from vaws_db.engine.records import NEVER, Houses
 from vaws_db.engine.tracing import traces_of
 from vaws_db.errors import VawsError
@@ -119,7 +119,7 @@ def record_run(
     run = plan.run
     debris_supplies = []
     progress.advance(0, run.n_models)
-    with Spool(file.path) as spool, on_compile(lambda: progress.note(COMPILING)):
+    with Spool(file.path) as spool, on_compile(lambda: progress.note(compiling_note())):
         recorder = Recorder(plan, house_type, spool)
         for cohort in cohorts:
             first = cohort.models.start
