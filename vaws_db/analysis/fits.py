@@ -14,6 +14,7 @@ from vaws_db.analysis.curves import speed_reaching
 from vaws_db.analysis.normal import log_normal_cdf, normal_cdf
 
 BETWEEN = 1e-9  # a point this close to 0 or 1 says nothing about a curve's spread
+_SETTLED = 1e-8  # a shorter step changes a fit's quality by less than the rounding error
 
 
 class Fit(NamedTuple):
@@ -98,7 +99,7 @@ def _least_squares(try_at: Callable[[np.ndarray], _Trial], start: np.ndarray) ->
         c *= 1 + damping
         step = np.array([[-c, b], [b, -a]]) @ (best.slopes @ best.residuals) / (a * c - b * b)
         length = float(np.abs(step).max())
-        if length < 1e-10:
+        if length < _SETTLED:
             return best
         trial = try_at(best.x + step / max(1.0, length))  # a longer step could land where the curve is flat
         if trial.misfit < best.misfit:
@@ -159,25 +160,31 @@ def _probit_regression(x: np.ndarray, shares: np.ndarray) -> tuple[float, float]
     """The intercept and slope of Φ(intercept + slope × x) with the greatest binomial likelihood, by Newton's method."""
     design = np.column_stack([np.ones(len(x)), x])
 
-    def log_likelihood(line: np.ndarray) -> float:
+    def likelihood_and_step(line: np.ndarray) -> tuple[float, np.ndarray]:
+        """The log-likelihood of a line, and Newton's step from it."""
         z = design @ line
-        return float(shares @ log_normal_cdf(z) + (1 - shares) @ log_normal_cdf(-z))
-
-    line = np.array([0.0, 1.0])
-    for _ in range(200):
-        z = design @ line
+        log_above, log_below = log_normal_cdf(np.array([z, -z]))  # that a house is above the threshold, or below it
         log_density = -z * z / 2 - math.log(2 * math.pi) / 2
-        pull_up = np.exp(log_density - log_normal_cdf(z))  # the slope of ln Φ(z)
-        pull_down = np.exp(log_density - log_normal_cdf(-z))
+        pull_up = np.exp(log_density - log_above)  # the slope of ln Φ(z)
+        pull_down = np.exp(log_density - log_below)
         gradient = design.T @ (shares * pull_up - (1 - shares) * pull_down)
         weights = shares * pull_up * (pull_up + z) + (1 - shares) * pull_down * (pull_down - z)
         step = np.linalg.pinv(design.T * weights @ design) @ gradient
-        so_far = log_likelihood(line)
-        while log_likelihood(line + step) < so_far and np.abs(step).max() > 1e-12:
+        return float(shares @ log_above + (1 - shares) @ log_below), step
+
+    line = np.array([0.0, 1.0])
+    likelihood, step = likelihood_and_step(line)
+    for _ in range(1000):
+        if np.abs(step).max() < _SETTLED:
+            intercept, slope = (line + step).tolist()
+            return intercept, slope
+        next_likelihood, next_step = likelihood_and_step(line + step)
+        if next_likelihood < likelihood:
             step /= 2
-        line += step
-        if np.abs(step).max() < 1e-9:
-            return float(line[0]), float(line[1])
+        else:
+            line += step
+            likelihood = next_likelihood
+            step = next_step
     raise _Unfitted("the fit does not converge")
 
 

@@ -61,11 +61,12 @@ class Recorder:
     def _note_first_failures(self, houses: Houses) -> None:
         """Note, for each connection type, the first failure speed of the houses in which that type fails first."""
         capacities = houses.connections["capacity"]
-        first_speeds = capacities.min(axis=1, initial=np.inf, where=capacities != NEVER)
-        house, connection = np.nonzero(capacities == first_speeds[:, None])
-        failed_types = np.array(self.house_type.names.connection_types, str)[connection]
-        for name in np.unique(failed_types):
-            self._first_failure_speeds[str(name)].append(first_speeds[np.unique(house[failed_types == name])])
+        first_speeds = np.where(capacities == NEVER, np.inf, capacities).min(axis=1, initial=np.inf)
+        fails_first = capacities == first_speeds[:, None]  # by house and connection
+        types = np.array(self.house_type.names.connection_types, str)
+        for name in set(types[fails_first.any(axis=0)].tolist()):
+            own_houses = fails_first[:, types == name].any(axis=1)
+            self._first_failure_speeds[name].append(first_speeds[own_houses])
 
     def _first_failures(self) -> tuple[FirstFailure, ...]:
         failures = []

@@ -18,6 +18,7 @@ from vaws_db.store.sql_text import literal
 
 MEMORY_BYTES = 150_000_000
 ROW_GROUP = 122_880  # rows: DuckDB's own unit of storage, and of work for a thread
+_ROWS_FOR_TWO_THREADS = 10 * ROW_GROUP  # with fewer, the second thread would only wait
 
 
 class Spool:
@@ -70,6 +71,8 @@ class Spool:
         """Add all the rows to their tables, as those of `run_id`."""
         if self._files:
             sql.execute(FLAT_MEMORY)
+        elif self.row_counts.total() > _ROWS_FOR_TWO_THREADS:
+            sql.execute("SET threads = 2")
         for table, files in self._files.items():
             patterns = ", ".join(literal(glob.escape(file)) for file in files)  # DuckDB reads a path as a pattern
             source = f"read_parquet([{patterns}], hive_partitioning = false)"
