@@ -1,4 +1,4 @@
-"""Timing whole processes."""
+"""Timing whole processes, and printing the tables of docs/performance.md."""
 
 import os
 import statistics
@@ -46,4 +46,15 @@ def whole_process(command, **options):
 def median_of(repeats, measure):
     """The median time and the highest peak."""
     found = [measure() for _ in range(repeats)]
-    return Measured(statistics.median(m.seconds for m in found), max(m.peak_bytes for m in found))
+    return Measured(statistics.median(each.seconds for each in found), max(each.peak_bytes for each in found))
+
+
+def print_row(*cells):
+    """Print a row of a Markdown table."""
+    print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def print_heading(*titles):
+    """Start a Markdown table."""
+    print_row(*titles)
+    print("|---" * len(titles) + "|")

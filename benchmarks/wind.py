@@ -1,4 +1,4 @@
-"""Time `vawsdb run` on a scenario folder: the whole process, its parts, and its peak memory."""
+"""Time `vawsdb run` on a scenario folder: the whole process, its stages, and its peak memory."""
 
 import argparse
 import json
@@ -8,11 +8,10 @@ import sys
 import tempfile
 from pathlib import Path
 
-from measuring import VAWSDB, median_of, whole_process
+from measuring import VAWSDB, median_of, print_heading, print_row, whole_process
 
 from vaws_db.bundled import bundled
 
-VAWS_SECONDS = {"housetype1c": 1.5, "default": 1.09}  # per house: VAWS 3.5.3 on one core of the same kind of machine
 NAME = "timed"
 
 
@@ -21,29 +20,35 @@ class Bench:
 
     def __init__(self, folder, work, settings=()):
         work = Path(tempfile.mkdtemp(dir=work))
-        self.settings, self.imported, self.database = settings, work / "imported.duckdb", work / "vaws.duckdb"
-        command = [*VAWSDB, "import", folder, "--name", NAME, "--db", self.imported]
-        self.importing = whole_process(command)
+        self.settings = settings
+        self.without_runs = work / "without_runs.duckdb"
+        self.database = work / "vaws.duckdb"
+        self.importing = whole_process([*VAWSDB, "import", folder, "--name", NAME, "--db", self.without_runs])
 
-    def run(self, models, **options):
-        shutil.copyfile(self.imported, self.database)
+    def forget_runs(self):
+        shutil.copyfile(self.without_runs, self.database)
+
+    def run(self, models):
+        self.forget_runs()
         settings = [word for setting in self.settings for word in ("--set", setting)]
-        return whole_process([*VAWSDB, "run", NAME, "--models", models, *settings, "--db", self.database], **options)
+        command = [*VAWSDB, "run", NAME, "--models", models, *settings, "--db", self.database]
+        return whole_process(command, stderr=subprocess.DEVNULL)
 
-    def parts(self, models):
-        shutil.copyfile(self.imported, self.database)
+    def stages(self, models):
+        """The seconds that each stage of a run takes on one thread."""
+        self.forget_runs()
         command = [sys.executable, Path(__file__).with_name("stages.py"), self.database, NAME, str(models)]
-        return json.loads(subprocess.run([*command, *self.settings], stdout=subprocess.PIPE, check=True).stdout)
+        return json.loads(subprocess.check_output([*command, *self.settings]))
 
-    def setting(self, key):
-        command = [*VAWSDB, "sql", f"select value from settings where key = '{key}'", "--db", self.imported]
-        return json.loads(subprocess.run([*command, "--format", "json"], capture_output=True, check=True).stdout)[0][
-            "value"
-        ]
+    def own_models(self):
+        """The number of models that the folder itself asks for."""
+        query = "select value from settings where key = 'no_models'"
+        (row,) = json.loads(subprocess.check_output([*VAWSDB, "sql", query, "--db", self.database, "--format", "json"]))
+        return int(row["value"])
 
 
 def time_peer(command, folder, work):
-    """On a copy, since VAWS writes its results into the folder."""
+    """Time another program on a copy of the folder, since VAWS writes its results there."""
     copy = Path(shutil.copytree(folder, Path(work, "peer", folder.name)))
     named = copy / f"{folder.name}.cfg"
     cfg = named if named.exists() else next(copy.glob("*.cfg"))
@@ -69,24 +74,16 @@ def main():
         bench.run(1)  # compiles, if that is still to do
         whole = median_of(given.repeats, lambda: bench.run(given.models))
         start_up = median_of(given.repeats, lambda: bench.run(1))
-        parts, per_house = bench.parts(given.models), whole.seconds / given.models
-        print(f"{folder.name}, {given.models:,} models, median of {given.repeats}")
-        print(f"whole process  {whole.seconds:.2f} s, peak memory {whole.peak_bytes / 1e6:,.0f} MB")
-        print("its parts, one after another (a run overlaps them on its threads):")
-        print(f"  start-up     {start_up.seconds:.2f} s (a whole run of one model)")
-        for stage, seconds in parts["stages"].items():
-            print(f"  {stage:<12} {seconds:.2f} s")
-        one, two = parts["kernel"]
-        print(f"kernel alone   {one * 1e6:.0f} µs per house on one thread; {one / two:.2f} times as fast on two")
+        seconds = {"whole process": whole.seconds, "start-up": start_up.seconds, **bench.stages(given.models)}
+        print(f"{folder.name}, {given.models:,} models, with a peak memory of {whole.peak_bytes / 1e6:,.0f} MB:\n")
+        print_heading(*(stage.capitalize() for stage in seconds))
+        print_row(*(f"{each:.2f} s" for each in seconds.values()))
         if given.peer:
-            peer, models = time_peer(given.peer, folder, work), int(bench.setting("no_models"))
-            print(f"peer           {peer.seconds:.2f} s for {models:,} models, peak {peer.peak_bytes / 1e6:,.0f} MB")
-            print(f"per house, vawsdb is {peer.seconds / models / per_house:,.0f} times as fast")
-        else:
-            house = folder.name if folder.name in VAWS_SECONDS else "housetype1c"
-            print(f"baseline       VAWS 3.5.3 takes {VAWS_SECONDS[house]} s per {house} house (--peer times it here)")
-            if house == folder.name and not given.set:
-                print(f"per house, vawsdb is {VAWS_SECONDS[house] / per_house:,.0f} times as fast")
+            peer = time_peer(given.peer, folder, work)
+            peer_models = bench.own_models()
+            ratio = (peer.seconds / peer_models) / (whole.seconds / given.models)
+            print(f"\nThe peer takes {peer.seconds:.2f} s for {peer_models:,} models.")
+            print(f"Per house, vawsdb is {ratio:,.0f} times as fast.")
 
 
 if __name__ == "__main__":
