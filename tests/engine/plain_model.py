@@ -13,6 +13,7 @@ import numpy as np
 from houses import DIRECTIONS
 
 TOLERANCE = 1e-9
+JUST_PAST = 1 + 1e-9  # on qz
 
 
 class Drawn(NamedTuple):
@@ -37,32 +38,48 @@ def formula(kind, c1, c2, c3, x):
 
 
 class PlainHouse:
+    """All that the two solvers share. They are at the end of this file."""
+
     def __init__(self, house, drawn):
-        self.house, self.drawn = house, drawn
+        self.house = house
+        self.drawn = drawn
         self.direction = DIRECTIONS.index(drawn.direction)
         self.influences = {name: dict(sources) for name, sources in house.influences.items()}
-        self.capacity, self.coverage_capacity = {}, {}
+        self.capacity = {}
+        self.coverage_capacity = {}
         self.open_area = dict.fromkeys(house.coverages, 0.0)
-        self.cpi, self.collapsed, self.water_cost = 0.0, False, 0.0
-        self.report = {}
+        self.cpi = 0.0
+        self.collapsed = False
 
     def option(self, name, default=False):
         return self.house.settings["options"].get(name, default)
 
-    def step(self, speed):
-        """Advance to `speed` and return what the house reports there, keyed by result column."""
-        if self.collapsed:
-            return self.report
+    def loads_at(self, speed):
+        """The pressures and loads that this speed puts on the house as it stands. Nothing breaks."""
         qz = 0.5 * 1.2 * (speed * self.drawn.mz * self.drawn.ms) ** 2 / 1000
         kc = 1.0 if abs(self.cpi) < 0.2 else 0.9
         pressures = {kind: self.zone_pressures(kind, qz * kc) for kind in ("cpe", "cpe_str")}
-        coverage_loads = {name: self.check_coverage(name, qz * kc, speed) for name in self.house.coverages}
-
         loads = {}
         for name in self.house.connections:
             kind = self.house.groups[self.group_of(name)]["flag_pressure"]
             loads[name] = self.load(name, pressures[kind])
-        failed = [name for name, load in loads.items() if load < -self.drawn.connections[name]["strength"]]
+        return {
+            "qz": qz,
+            "pressure_cpe": pressures["cpe"],
+            "pressure_cpe_str": pressures["cpe_str"],
+            "coverage_load": {name: self.coverage_load(name, qz * kc) for name in self.house.coverages},
+            "load": loads,
+        }
+
+    def one_round(self, speed):
+        """Break what this speed overloads, pass the load on once, and find the new Cpi. Say if anything broke."""
+        found = self.loads_at(speed)
+        breached = [name for name, load in found["coverage_load"].items() if self.breaches(name, load)]
+        for name in breached:
+            self.open_area[name] = self.house.coverages[name]["area"]
+            self.coverage_capacity[name] = speed
+
+        failed = [name for name, load in found["load"].items() if load < -self.drawn.connections[name]["strength"]]
         self.capacity |= dict.fromkeys(failed, speed)
         self.pass_load_on(failed)
 
@@ -70,18 +87,10 @@ class PlainHouse:
             self.collapsed = True
             self.capacity = dict.fromkeys(self.house.connections, speed) | self.capacity
         self.cpi = self.internal_pressure()
-        self.report = {
-            "qz": qz,
-            "cpi": self.cpi,
-            "collapsed": self.collapsed,
-            "breached_area": sum(self.open_area.values()),
-            "pressure_cpe": pressures["cpe"],
-            "pressure_cpe_str": pressures["cpe_str"],
-            "coverage_load": coverage_loads,
-            "load": loads,
-            **self.costs(speed),
-        }
-        return self.report
+        return bool(breached or failed)
+
+    def state(self):
+        return {"cpi": self.cpi, "collapsed": self.collapsed, "breached_area": sum(self.open_area.values())}
 
     # Pressures
 
@@ -105,14 +114,14 @@ class PlainHouse:
             pressures[name] = qz_kc * self.differential_shielding(name) * net
         return pressures
 
-    def check_coverage(self, name, qz_kc, speed):
-        area, drawn = self.house.coverages[name]["area"], self.drawn.coverages[name]
-        if self.open_area[name] == area:
+    def coverage_load(self, name, qz_kc):
+        if self.open_area[name]:
             return 0.0
-        load = qz_kc * (drawn["cpe"] - self.cpi) * area
-        if load > drawn["strength_positive"] or load < drawn["strength_negative"]:
-            self.open_area[name], self.coverage_capacity[name] = area, speed
-        return load
+        return qz_kc * (self.drawn.coverages[name]["cpe"] - self.cpi) * self.house.coverages[name]["area"]
+
+    def breaches(self, name, load):
+        drawn = self.drawn.coverages[name]
+        return load > drawn["strength_positive"] or load < drawn["strength_negative"]
 
     def face(self, coverage):
         wall = self.house.coverages[coverage]["wall_name"]
@@ -234,19 +243,23 @@ class PlainHouse:
 
     def areas(self):
         """The factored damaged area and the total area of each group and pseudo-group."""
-        damaged, total = dict.fromkeys(self.house.groups, 0.0), dict.fromkeys(self.house.groups, 0.0)
+        damaged = dict.fromkeys(self.house.groups, 0.0)
+        total = dict.fromkeys(self.house.groups, 0.0)
         for name in self.house.connections:
             total[self.group_of(name)] += self.type_of(name)["costing_area"]
             if name in self.capacity:
                 damaged[self.group_of(name)] += self.type_of(name)["costing_area"]
-        opened, walls = sum(self.open_area.values()), sum(row["area"] for row in self.house.coverages.values())
+        opened = sum(self.open_area.values())
+        walls = sum(row["area"] for row in self.house.coverages.values())
         if self.house.coverages:
-            damaged["debris"], total["debris"] = opened, walls
+            damaged["debris"] = opened
+            total["debris"] = walls
         if self.option("wall_collapse"):
             rule = self.house.settings["wall_collapse"]
             listed = [name for name, row in self.house.connections.items() if row["type_name"] in rule["type_name"]]
             percent = np.interp(100 * self.failed_share(listed), rule["roof_damage"], rule["wall_damage"])
-            damaged["wall"], total["wall"] = max(percent / 100 * walls - opened, 0.0), walls
+            damaged["wall"] = max(percent / 100 * walls - opened, 0.0)
+            total["wall"] = walls
         factored = dict(damaged)
         for parent, child in self.house.factorings:
             factored[parent] -= damaged[child]
@@ -277,34 +290,85 @@ class PlainHouse:
         )
         return x * (row["surface_area"] * envelope + internal)
 
-    def water_ingress(self, speed, di_except_water, extents):
+    def water_ingress(self, speed, di_except_water, extents, cost_at_total_loss):
         """The ingress in % and its cost."""
         if not self.option("water_ingress"):
             return 0.0, 0.0
         if di_except_water == 1:
-            return 100.0, self.water_cost
+            return 100.0, cost_at_total_loss
         rule = self.house.settings["water_ingress"]
         band = sum(threshold < di_except_water for threshold in rule["thresholds"])
-        zero, full = rule["speed_at_zero_wi"][band], rule["speed_at_full_wi"][band]
+        zero = rule["speed_at_zero_wi"][band]
+        full = rule["speed_at_full_wi"][band]
         w = NormalDist((zero + full) / 2, (full - zero) / 6).cdf(speed)
         damaged = [(self.house.costings[name]["water_ingress_order"], name) for name, x in extents.items() if x > 0]
         rows = sorted(self.house.water_costings[min(damaged)[1] if damaged else "WI only"])
         costs = [base_cost * formula(*shape, w) if w else 0.0 for _, base_cost, *shape in rows]
         return 100 * w, np.interp(100 * w, [row[0] for row in rows], costs)
 
-    def costs(self, speed):
+    def costs(self, speed, water_cost_at_total_loss):
         factored, total = self.areas()
         extents = self.extents(factored, total)
         costs = {scenario: self.repair_cost(scenario, x) for scenario, x in extents.items()}
-        repair_cost, replace_cost = sum(costs.values()), self.house.data["replace_cost"]
+        repair_cost = sum(costs.values())
+        replace_cost = self.house.data["replace_cost"]
         di_except_water = min(repair_cost / replace_cost, 1.0)
-        ingress, self.water_cost = self.water_ingress(speed, di_except_water, extents)
+        ingress, water_cost = self.water_ingress(speed, di_except_water, extents, water_cost_at_total_loss)
         return {
             "damaged_area": factored,
             "cost": costs,
             "repair_cost": repair_cost,
             "di_except_water": di_except_water,
             "water_ingress_perc": ingress,
-            "water_ingress_cost": self.water_cost,
-            "di": min((repair_cost + self.water_cost) / replace_cost, 1.0),
+            "water_ingress_cost": water_cost,
+            "di": min((repair_cost + water_cost) / replace_cost, 1.0),
         }
+
+
+class SteppedHouse(PlainHouse):
+    """The wind jumps from speed to speed, with one round of failures at each."""
+
+    def __init__(self, house, drawn):
+        super().__init__(house, drawn)
+        self.report = {"water_ingress_cost": 0.0}
+
+    def advance_to(self, speed):
+        """Return what the house reports at `speed`, keyed by result column."""
+        if not self.collapsed:
+            loads = self.loads_at(speed)
+            self.one_round(speed)
+            self.report = loads | self.state() | self.costs(speed, self.report["water_ingress_cost"])
+        return self.report
+
+
+class ContinuousHouse(PlainHouse):
+    """The wind rises from 0, and waits at each failure until the house has settled."""
+
+    def __init__(self, house, drawn):
+        super().__init__(house, drawn)
+        self.settle(0.0)
+
+    def settle(self, speed):
+        while not self.collapsed and self.one_round(speed):
+            pass
+
+    def next_failure(self):
+        """The lowest speed at which something breaks. A load is its value in a calm, plus V² times a constant."""
+        calm = self.loads_at(0.0)
+        storm = self.loads_at(100.0)
+        shares_of_storm = [math.inf]
+        for name, dead_load in calm["load"].items():
+            uplift = dead_load - storm["load"][name]
+            if uplift > 0:
+                shares_of_storm.append((self.drawn.connections[name]["strength"] + dead_load) / uplift)
+        for name, load in storm["coverage_load"].items():
+            if load != 0:
+                strength = self.drawn.coverages[name]["strength_positive" if load > 0 else "strength_negative"]
+                shares_of_storm.append(strength / load)
+        return 100.0 * math.sqrt(min(shares_of_storm) * JUST_PAST)
+
+    def advance_to(self, speed):
+        """Return what the house reports at `speed`, keyed by result column."""
+        while not self.collapsed and (failure := self.next_failure()) <= speed:
+            self.settle(failure)
+        return self.loads_at(speed) | self.state() | self.costs(speed, water_cost_at_total_loss=0.0)

@@ -1,13 +1,15 @@
-"""The compiled engine against `plain_model`, value by value."""
+"""The compiled engine against `plain_model`, value by value, with each solver."""
 
 import pandas as pd
 import pytest
 from houses import full_house
 from numpy.testing import assert_allclose
-from plain_model import Drawn, PlainHouse
+from plain_model import ContinuousHouse, Drawn, SteppedHouse
+from pytest import approx
 from random_houses import random_house
 from stored_run import NAME_COLUMNS
 
+PLAIN_SOLVERS = {"stepped": SteppedHouse, "continuous": ContinuousHouse}
 HOUSE_COLUMNS = (
     *("qz", "cpi", "collapsed", "breached_area", "repair_cost", "di_except_water"),
     *("water_ingress_perc", "water_ingress_cost", "di"),
@@ -28,20 +30,31 @@ def drawn_values(run, model):
         return rows[rows.model == model].set_index(NAME_COLUMNS[view]).to_dict("index")
 
     return Drawn(
-        *(run.samples(name)[model] for name in ("wind_direction", "terrain_height_multiplier", "shielding_multiplier")),
-        *map(components, ("connection_results", "zone_results", "coverage_results")),
+        direction=run.samples("wind_direction")[model],
+        mz=run.samples("terrain_height_multiplier")[model],
+        ms=run.samples("shielding_multiplier")[model],
+        connections=components("connection_results"),
+        zones=components("zone_results"),
+        coverages=components("coverage_results"),
     )
 
 
-def assert_agrees(house, run):
+@pytest.fixture(params=PLAIN_SOLVERS)
+def solver(request):
+    return request.param
+
+
+def assert_agrees(simulate, house, solver):
+    models = 8 if solver == "stepped" else 4  # the plain continuous solver is the slower by far
+    run = simulate(house.set({"options.solver": solver}), models=models, trace=models)
     assert run.table("connection_results").capacity.notna().mean() > 0.1, "too little fails to test the load path"
     for model, stored in run.table("house_results").groupby("model"):
-        plain = PlainHouse(house, drawn_values(run, model))
-        reports = [plain.step(speed) for speed in stored.wind_speed]
+        plain = PLAIN_SOLVERS[solver](house, drawn_values(run, model))
+        reports = [plain.advance_to(speed) for speed in stored.wind_speed]
 
-        assert run.capacities(model=model) == plain.capacity
+        assert run.capacities(model=model) == approx(plain.capacity, rel=1e-11)
         if house.coverages:
-            assert run.capacities("coverage_results", model) == plain.coverage_capacity
+            assert run.capacities("coverage_results", model) == approx(plain.coverage_capacity, rel=1e-11)
         for key, (view, column) in COMPONENT_COLUMNS.items():
             expected = pd.DataFrame([report[key] for report in reports]).sort_index(axis=1)
             actual = run.per_speed(view, column, model)
@@ -54,18 +67,18 @@ def assert_agrees(house, run):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_layered_house(simulate, seed):
+def test_layered_house(simulate, solver, seed):
     house = random_house(seed, tangled=False)
-    assert_agrees(house, simulate(house, trace=8))
+    assert_agrees(simulate, house, solver)
 
 
 @pytest.mark.parametrize("seed", range(4, 12))
-def test_tangled_house(simulate, seed):
+def test_tangled_house(simulate, solver, seed):
     house = random_house(seed, tangled=True)
-    assert_agrees(house, simulate(house, trace=8))
+    assert_agrees(simulate, house, solver)
 
 
-def test_regular_roof(simulate):
+def test_regular_roof(simulate, solver):
     house = full_house().set(
         {
             "options.debris": False,
@@ -75,4 +88,4 @@ def test_regular_roof(simulate):
             "water_ingress.speed_at_full_wi": [80, 60],
         }
     )
-    assert_agrees(house, simulate(house, models=8, trace=8))
+    assert_agrees(simulate, house, solver)

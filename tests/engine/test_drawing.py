@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 from houses import DIRECTIONS, House
 from numpy.testing import assert_allclose
@@ -153,6 +154,9 @@ class TestConstructionLevels:
     def built(cls, simulate):
         house = House().speeds(40, 50, 10)
         house.add_connection("scattered", "B1", {"A1": 1}, strength=4.0, dead_load=0.5, cv=0.3)
+        house.set({"options.construction_levels": True})
+        house.set({"main.wind_direction": "RANDOM", "main.regional_shielding_factor": 0.85})
+        house.profiles = {"profile.csv": [(3, 0.8, 0.9), (10, 1.0, 1.0)]}
         house.settings["construction_levels"] = {
             "levels": ["poor", "fair", "good"],
             "probs": [0.2, 0.5, 0.3],
@@ -166,6 +170,12 @@ class TestConstructionLevels:
         assert_shares(level, {"poor": 0.2, "fair": 0.5, "good": 0.3})
         strength = built.per_model("connection_results", "strength")["1"]
         assert_allclose(strength, level.map({"poor": 0.5, "fair": 1.0, "good": 1.5}))
+
+    @pytest.mark.parametrize("other", ["shielding_multiplier", "wind_direction", "profile_index"])
+    def test_the_level_is_independent_of_the_site(self, built, other):
+        counts = pd.crosstab(built.samples("construction_level"), built.samples(other))
+        assert min(counts.shape) > 1
+        assert stats.chi2_contingency(counts).pvalue > 0.001
 
     # The mean is 4 f and the sd 1.2 f g.
     @pytest.mark.parametrize(("level", "mean", "sd"), [("poor", 2.0, 1.2), ("fair", 4.0, 1.2), ("good", 6.0, 0.9)])

@@ -74,6 +74,13 @@ def test_method_34_takes_the_nearest_row_at_the_damage_index_and_wets_every_hous
     assert run.history("water_ingress_cost") == approx([100, 100, 100, 400, 0.71 * 2000, 0.71 * 3000])
 
 
+def test_method_34_applies_a_type_1_formula_to_an_undamaged_house_too(simulate):
+    house = wet_house(method="3.4").add_water_costing("WI only", ((0, 800), (100, 800)), (1, 1.0, 2.0, 0.25))
+    run = simulate(house)
+    assert run.history("di_except_water")[:4] == [0, 0, 0, 0]
+    assert run.history("water_ingress_cost")[:4] == approx([0.25 * 800] * 4)
+
+
 def test_a_total_loss_is_soaked_and_keeps_its_last_water_cost(simulate):
     run = simulate(wet_house().add_costing(SHEETING, rate=1000.0))
     assert run.history("water_ingress_perc")[3:] == approx([50, 100, 100])
