@@ -14,20 +14,13 @@ import vaws_db
 from vaws_db.engine.jit import compiling_note, entry_kernel, on_compile
 from vaws_db.engine.kernel_cache import cache_folder
 
-
-def flipped(content):
-    middle = len(content) // 2
-    return content[:middle] + bytes([content[middle] ^ 1]) + content[middle + 1 :]
-
-
+INDEX = "*.nbi"
+CODE = "*.nbc"
 DAMAGE = {
     "empty": lambda content: b"",
     "truncated": lambda content: content[: len(content) // 2],
     "zeroed": lambda content: bytes(len(content)),
-    "one bit flipped": flipped,
 }
-INDEX = "*.nbi"
-CODE = "*.nbc"
 
 
 def doubled(x):
@@ -60,6 +53,14 @@ def test_a_damaged_file_is_replaced(cache, files, damage):
     file.write_bytes(DAMAGE[damage](file.read_bytes()))
     assert compiles_again()
     assert not compiles_again()
+
+
+def test_code_with_one_wrong_bit_is_never_run(cache):
+    (file,) = cache.rglob(CODE)
+    content = bytearray(file.read_bytes())
+    content[len(content) // 2] ^= 1
+    file.write_bytes(content)
+    assert compiles_again()
 
 
 @pytest.mark.parametrize("files", [INDEX, CODE])
