@@ -56,6 +56,11 @@ def exported(db, folder, *runs, **options):
     return vaws_db.open(done), done
 
 
+def without_the_parent(text):
+    """The parent's name may stay. DuckDB's statistics also keep its first eight letters."""
+    return text.replace("secret_root", "").replace("secret_r", "")
+
+
 def stored_text(path):
     """Every row of every table as text, since DuckDB compresses some of them, and then the file's own bytes."""
     with duckdb.connect(path, read_only=True) as sql:
@@ -82,7 +87,7 @@ def test_runs_keep_their_numbers_rows_and_costs_and_nothing_else_goes_along(orig
     assert scenarios.to_numpy().tolist() == [["house", "secret_root", 500], ["straps", "braced", 4500]]
     assert [warning.split()[2] for warning in other_warnings(done)] == ["braced@1", "secret_root@1"]
     # A version names its parent. That is all that is left of the parent.
-    text = stored_text(small.path).replace("secret_root", "")
+    text = without_the_parent(stored_text(small.path))
     assert "secret" not in text and "offer" not in text and "bolts" not in text
     hashes = original.sql("select content_hash from scenarios where scenario not in ('house', 'straps')").content_hash
     assert not any(content_hash in text for content_hash in hashes)
@@ -116,7 +121,7 @@ def test_a_study_goes_with_its_hazard_and_its_sensitivity(original, tmp_path):
         expected = original.sql(f"from {view} where study = 'offer' order by all")
         assert len(expected) > 0
         pd.testing.assert_frame_equal(small.sql(f"from {view} order by all"), expected, check_exact=True)
-    assert "secret" not in stored_text(small.path).replace("secret_root", "")
+    assert "secret" not in without_the_parent(stored_text(small.path))
 
 
 def test_the_work_can_go_on_in_the_copy(original, tmp_path):
