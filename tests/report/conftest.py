@@ -79,11 +79,27 @@ def crowded(tmp_path_factory):
     db = vaws_db.open(folder / "vaws.duckdb")
     db.import_scenario(House().speeds(30, 50, 5).add_type("sheeting", cv=0.3).write(folder / "roof"))
     (folder / "site.csv").write_text("return_period,wind_speed\n10,36\n100,44\n")
-    study = 'name = "crowded"\nbase = "roof"\nmodels = 20\n[hazard]\ncurve = "site.csv"\n'
+    study = 'name = "crowded"\nbase = "roof"\nmodels = 20\n[hazard]\nfile = "site.csv"\n'
     for name, cost, factor in zip(LONG_MEASURES, (5, 10, 20, 9000), (1.2, 1.15, 1.1, 1.01), strict=True):
         study += f'[[measure]]\nname = "{name}"\ncost = {cost}\nstrengthen = {{ sheeting = {factor} }}\n'
     (folder / "study.toml").write_text(study)
     return db, db.sweep(folder / "study.toml")
+
+
+@pytest.fixture(scope="session")
+def uncertain(tmp_path_factory):
+    """The study `doubt`, which varies a setting, with its sensitivity. Its dearest option is over the budget."""
+    folder = tmp_path_factory.mktemp("uncertain")
+    db = vaws_db.open(folder / "vaws.duckdb")
+    db.import_scenario(House().speeds(20, 80, 5).add_type("sheeting", cv=0.3).write(folder / "roof"))
+    (folder / "study.toml").write_text(
+        'name = "doubt"\nbase = "roof"\nmodels = 40\nbudget = 2500\n[hazard]\nregion = "C"\nterrain = 3\n'
+        '[vary]\n"main.wind_speed_max" = [80, 50]\n'
+        '[[measure]]\nname = "ties"\ncost = 1000\nstrengthen = { sheeting = 1.3 }\n'
+        '[[measure]]\nname = "washers"\ncost = 2000\nstrengthen = { sheeting = 1.1 }\n'
+    )
+    db.sweep(folder / "study.toml")
+    return db, db.sensitivity(folder / "study.toml", draws=16, models=40)
 
 
 @pytest.fixture(scope="session")

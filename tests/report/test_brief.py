@@ -1,6 +1,7 @@
 """The report of two pages."""
 
 import io
+import re
 import shlex
 import shutil
 from contextlib import closing
@@ -22,7 +23,8 @@ def printed(browser, path):
         pages = PdfReader(io.BytesIO(tab.pdf(prefer_css_page_size=True))).pages
     for page in pages:
         assert [float(page.mediabox.width), float(page.mediabox.height)] == pytest.approx([595, 842], abs=1)  # A4
-    return [" ".join(page.extract_text().replace("ﬁ", "fi").split()) for page in pages]
+    texts = [" ".join(page.extract_text().replace("ﬁ", "fi").split()) for page in pages]
+    return [re.sub(r"Page \d of \d", "", text).strip() for text in texts]
 
 
 def test_the_answer_is_that_of_compare_in_plain_words(browser, stored, tmp_path):
@@ -56,7 +58,7 @@ def test_many_measures_and_warnings_keep_to_two_pages_and_say_what_is_left_out(b
 @pytest.mark.parametrize(
     ("runs", "options", "answer"),
     [
-        ((1,), {}, "half as much as replacing the house"),
+        ((1,), {}, "In gusts of up to 56 m/s, the mean cost of repair is at most"),
         ((1,), {"region": "C"}, "Wind damage to this house costs $"),
         ((1, 2), {}, "Half damage means that repairs cost half as much as a new house"),
         ((1, 2), {"region": "A"}, "Doing nothing is best: no option saves more than it costs"),

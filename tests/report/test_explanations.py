@@ -34,7 +34,10 @@ def test_versions_are_told_apart_and_their_warnings_repeated(db, tmp_path):
     written = db.report("roof@1", "roof", output=tmp_path / "both.html")
     page = Page(tmp_path / "both.html")
     assert written.runs == origins and "\n".join(origins) in page.text
-    assert list(page.tables[""].Run) == ["roof@1", "roof@2\nthe inputs of roof@2; run with main.wind_direction = N"]
+    assert list(page.tables["The runs"].Run) == [
+        "roof@1",
+        "roof@2\nthe inputs of roof@2; run with main.wind_direction = N",
+    ]
     assert written == list(db.compare("roof@1", "roof").warnings) and "rest on only 5 houses" in page.text
 
     written = db.plot("fragility", "roof", output=tmp_path / "chart.svg")
@@ -73,6 +76,7 @@ def test_the_fragility_chart_says_where_its_fits_cross(both, dispersions, note):
     ("stronger", "explained"),
     [
         ([0, 0, 0, 0, 0.1, 0.3, 0.6, 0.8, 0.9, 0.95], True),
+        ([0, 0, 0.1, 0.3, 0.5, 0.7, 0.8, 0.85, 0.9, 0.95], True),  # it makes no difference in lower winds
         ([0, 0, 0, 0, 0.1, 0.3, 0.5, 0.6, 0.7, 0.8], False),
         ([0, 0, 0.2, 0.4, 0.6, 0.8, 0.9, 0.9, 0.9, 0.9], False),  # it is weaker throughout
     ],
@@ -98,5 +102,5 @@ def test_a_curve_that_levels_off_near_nine_tenths_has_no_speed_for_it(both):
         return answer.run_facts(both[0], replace(both[1], subject=with_damage(both[1].subject, damage))).values
 
     level = facts([0, 0, 0.1, 0.3, 0.5, 0.8, 0.89, 0.9, 0.905, 0.91])
-    assert "90 % mean damage" not in level and level["Mean damage levels off at"] == "91 %"
-    assert facts([0, 0, 0.1, 0.3, 0.5, 0.8, 1, 1, 1, 1])["90 % mean damage"] == "42.0 m/s"
+    assert "Gust at 90 % damage" not in level and level["Damage levels off at"] == "91 %"
+    assert facts([0, 0, 0.1, 0.3, 0.5, 0.8, 1, 1, 1, 1])["Gust at 90 % damage"] == "42.0 m/s"

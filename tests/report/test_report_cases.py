@@ -39,7 +39,7 @@ def test_a_run_without_detail_keeps_its_curves_and_loads(own_copy):
     page = reported(own_copy, 1, 3)
     assert page.text.count("stored with --detail 0") == 1
     assert page.data("Load on a connection · roof (run 3)", "traces").strength.isna().all()
-    assert "Not paired with the base, so wider: roof (run 3)" in page.text
+    assert "simulates other houses than the base: roof (run 3)" in page.text
 
 
 def test_an_imported_run_says_so(own_copy, tmp_path):
@@ -58,7 +58,7 @@ def test_zones_without_outlines_borrow_their_claddings(db, tmp_path):
     page = reported(db, scenario="old")
     zones = page.data("Mean Cpe for cladding", "zones0").set_index("name")
     assert len(zones) == 15 and zones.coordinates["B1"][0][:2] == [[2, 0], [4, 0]]
-    assert "Zones that have no outline, and are not drawn: 1." in page.text
+    assert "leaves out the zones that have no outline: 1 of them." in page.text
 
 
 def test_names_stay_text(awkward):

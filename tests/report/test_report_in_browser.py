@@ -143,3 +143,12 @@ def test_a_phone_can_read_the_charts_and_sees_every_column(browser, stored, tmp_
         for heading in ("Net present value", "Benefit / cost"):
             box = tab.locator(f"td[data-heading='{heading}']").last.bounding_box()
             assert 0 < box["x"] < box["x"] + box["width"] < 390
+
+
+def test_a_phone_leaves_the_range_of_each_option_room_for_its_bar(browser, uncertain, tmp_path):
+    db, _ = uncertain
+    db.report(study="doubt", output=tmp_path / "study.html")
+    with opened(browser, tmp_path / "study.html", width=390) as tab:
+        chart = tab.locator("#section2 figure").first
+        assert min(text_sizes(chart)) >= 10
+        assert chart.locator("g[aria-label^='X-axis']").bounding_box()["width"] > 300

@@ -197,7 +197,7 @@ def test_a_study_draws_each_single_measure_before_any_combination(crowded, tmp_p
 def test_the_terrain_is_used_and_named_as_compare_does(stored, tmp_path):
     stored.report(1, region="B2", terrain=3, brief=True, output=tmp_path / "brief.html")
     text = Page(tmp_path / "brief.html").text
-    assert f"costs ${stored.compare(1, region='B2', site_factor=0.83).table.aal[0]:,.0f} a year" in text
+    assert f"costs ${stored.compare(1, region='B2', site_factor=0.83).table.aal[0]:,.2f} a year" in text
     assert "AS/NZS 1170.2:2021 region B2, site factor 0.83 (terrain category 3, as given)" in text
 
 

@@ -5,9 +5,10 @@ from itertools import cycle, islice
 import altair as alt
 import pandas as pd
 
-from vaws_db.charts.contents import Compared
+from vaws_db.charts.contents import Compared, Subject
 from vaws_db.charts.curves import DAMAGE_MEANING
 from vaws_db.charts.figure import Figure, NothingToDraw
+from vaws_db.charts.money import by_falling_value
 from vaws_db.charts.theme import INK, PALETTE, UNIT_RANGE, WIDE, hover, line_styles, source, speed_axis
 
 USUAL_CURVES = 8  # all the options of three measures
@@ -17,28 +18,27 @@ _COLOURS = [INK, *islice(cycle(PALETTE[:6]), MOST_CURVES)]
 _DASHES = [[1, 0], *islice(cycle([[1, 0], [7, 3], [1, 0], [3, 2], [9, 3, 2, 3]]), MOST_CURVES)]
 _SIZE = {"width": WIDE["width"], "height": 270}
 _VISIBLE = 0.005  # of the damage index: a smaller gap between two curves does not show
+_HIGH_WIND_DAMAGE = 0.25  # a wind that causes this mean damage index counts as a high one
 
 
-def _drawn(compared: Compared) -> tuple[list[str], str]:
-    """The labels of the curves to draw, with the base first, and a sentence if that leaves some out.
+def _labels_to_draw(compared: Compared, usual_count: int) -> list[str]:
+    """The base, the best option and each single measure of a study. Other runs fill up to `usual_count` curves."""
+    singles = [position for position, subject in enumerate(compared.subjects) if len(subject.measures) == 1]
+    essential = dict.fromkeys([0, *singles, compared.best or 0])
+    others = by_falling_value(compared) if compared.hazard else range(len(compared.subjects))
+    by_priority = list(essential | dict.fromkeys(others))
+    count = min(max(usual_count, len(essential)), MOST_CURVES)
+    return [compared.subjects[position].label for position in sorted(by_priority[:count])]
 
-    A study's single measures are all drawn, and come before the combinations of them.
-    """
-    table = compared.table.assign(measures=[len(subject.measures) for subject in compared.subjects])
-    singles = table.index[table.measures == 1]
-    room = min(max(USUAL_CURVES, len(singles) + 2), MOST_CURVES)
-    if len(table) <= room:
-        return list(table.label), ""
-    others = table.iloc[1:]
-    which = "the first of the others"
-    if compared.hazard:
-        others = others.sort_values("npv", ascending=False, kind="stable")
-        which = "the others with the highest net present value"
-    if len(singles):
-        which = "each single measure and the best combinations"
-    by_priority = dict.fromkeys([0, *singles, compared.best or 0, *others.index])
-    chosen = sorted(list(by_priority)[:room])
-    return list(table.label[chosen]), f" Of the {len(table)} runs, the chart shows the base, {which}."
+
+def _left_out(compared: Compared, labels: list[str]) -> str:
+    """A sentence on which runs are drawn, or "" if all are."""
+    if len(labels) == len(compared.subjects):
+        return ""
+    if compared.study:
+        return f" The chart shows {len(labels) - 1} of the {len(compared.subjects) - 1} options, single measures first."
+    which = "those with the highest net present value" if compared.hazard else "the first that were given"
+    return f" The chart shows {len(labels) - 1} of the {len(compared.subjects) - 1} other runs: {which}."
 
 
 def _styles(labels: list[str], first: int = 0) -> tuple[alt.Color, alt.StrokeDash]:
@@ -47,45 +47,81 @@ def _styles(labels: list[str], first: int = 0) -> tuple[alt.Color, alt.StrokeDas
     return line_styles("label", labels[first:], _COLOURS[first:], _DASHES[first:], columns)
 
 
-def _why_stronger_loses_more(compared: Compared, labels: list[str]) -> str:
-    """Sentences for the first drawn curve that lies below another option's in lower winds and above it in higher ones.
+def _speed_of_reversal(weaker: Subject, stronger: Subject, is_retrofit: bool) -> float | None:
+    """The speed at which `stronger` has the most extra damage, if it has extra damage only in the higher winds.
 
-    The other option is the base, or in a study any option whose measures are among its own.
+    A run counts as stronger if it saves damage in lower winds. A retrofit also counts if it does no harm there.
     """
-    drawn = [subject for subject in compared.subjects if subject.label in labels]
-    pairs = [(drawn[0], stronger) for stronger in drawn[1:]]
-    pairs += [(weaker, other) for weaker in drawn[1:] for other in drawn if set(weaker.measures) < set(other.measures)]
+    before = weaker.vulnerability.set_index("wind_speed").mean_di
+    after = stronger.vulnerability.set_index("wind_speed").mean_di
+    saved = (before - after).dropna()
+    extra = -saved[saved < -_VISIBLE]
+    if extra.empty:
+        return None
+    first_speed = extra.index[0]
+    helps_at_first = (saved.loc[:first_speed] > _VISIBLE).any()
+    harmless_at_first = is_retrofit and before[first_speed] >= _HIGH_WIND_DAMAGE
+    return float(extra.idxmax()) if helps_at_first or harmless_at_first else None
+
+
+def _why_stronger_loses_more(compared: Compared, labels: list[str]) -> str:
+    """Sentences on the first drawn option that has more damage than a weaker one in high winds, or "" if none has.
+
+    The weaker one is the base or, in a study, an option that has only some of the same measures.
+    """
+    base, *options = [subject for subject in compared.subjects if subject.label in labels]
+    retrofits = set(compared.table.label[compared.table.cost > 0])
+    pairs = [(base, option) for option in options]
+    pairs += [(fewer, more) for fewer in options for more in options if set(fewer.measures) < set(more.measures)]
     for weaker, stronger in pairs:
-        before, after = (subject.vulnerability.set_index("wind_speed").mean_di for subject in (weaker, stronger))
-        saved = (before - after).dropna()
-        has_helped = (saved > _VISIBLE).cummax()
-        worse = saved[has_helped & (saved < -_VISIBLE)]
-        if len(worse):
+        speed = _speed_of_reversal(weaker, stronger, is_retrofit=stronger.label in retrofits)
+        if speed is not None:
             return (
-                f" At {worse.idxmin():g} m/s, {stronger.label} has more damage than {weaker.label}. A stronger roof "
-                "can do that in the highest winds: weak cladding tears off early and so unloads the frame, whereas "
-                "cladding that holds can take the frame and the walls with it."
+                f" At {speed:g} m/s, {stronger.label} has more damage than {weaker.label}. A stronger roof can do "
+                "that in the highest winds. Weak cladding tears off early, which unloads the frame. Cladding that "
+                "holds can take the frame and the walls with it."
             )
     return ""
 
 
-def curves_together(compared: Compared) -> Figure:
-    labels, left_out = _drawn(compared)
+def _with_best_on_top(compared: Compared, points: pd.DataFrame) -> pd.DataFrame:
+    """The points with a column `is_best`. The best option's come last, so that no other line covers its own."""
+    best_label = compared.subjects[compared.best].label if compared.best else None
+    return points.assign(is_best=points.label == best_label).sort_values("is_best", kind="stable")
+
+
+def _lines(chart: alt.Chart) -> alt.Chart:
+    """A line for each run, and a thick one for the best option."""
+    return chart.mark_line(strokeWidth=alt.ExprRef("datum.is_best ? 3.5 : 2"))
+
+
+def curves_together(compared: Compared, usual_count: int = USUAL_CURVES) -> Figure:
+    """The mean damage of each run against speed. Of many runs, it draws about `usual_count`."""
+    labels = _labels_to_draw(compared, usual_count)
     curves = pd.concat(
         subject.vulnerability[["wind_speed", "mean_di"]].assign(label=subject.label)
         for subject in compared.subjects
         if subject.label in labels
     )
     base = source("curves").encode(speed_axis(), alt.Y("mean_di:Q", title="Mean damage index", scale=UNIT_RANGE))
-    chart = base.mark_line().encode(*_styles(labels)) + hover(base, label=("Run", None), mean_di=("Mean", ".3f"))
-    caption = DAMAGE_MEANING + left_out + _why_stronger_loses_more(compared, labels)
-    return Figure("Mean damage against wind speed", chart.properties(**_SIZE), {"curves": curves}, caption, wide=True)
+    chart = _lines(base).encode(*_styles(labels)) + hover(base, label=("Run", None), mean_di=("Mean", ".3f"))
+    caption = DAMAGE_MEANING + _left_out(compared, labels) + _why_stronger_loses_more(compared, labels)
+    data = {"curves": _with_best_on_top(compared, curves)}
+    return Figure("Mean damage against wind speed", chart.properties(**_SIZE), data, caption, wide=True)
 
 
-def benefit(compared: Compared) -> Figure:
+def _pairing(compared: Compared, labels: list[str]) -> str:
+    unpaired = compared.table.label[~compared.table.paired & compared.table.label.isin(labels)]
+    if unpaired.empty:
+        return "All the runs simulate the same houses."
+    return f"The band is wider for a run that simulates other houses than the base: {', '.join(unpaired)}."
+
+
+def benefit(compared: Compared, usual_count: int = USUAL_CURVES) -> Figure:
+    """The damage that each run saves against the base, with its 95 % interval."""
     if len(compared.subjects) < 2:
         raise NothingToDraw("A benefit needs a base run and at least one other.")
-    labels, left_out = _drawn(compared)
+    labels = _labels_to_draw(compared, usual_count)
     columns = ["label", "wind_speed", "di_saved", "di_saved_low", "di_saved_high"]
     saved = compared.by_speed.loc[compared.by_speed.label.isin(labels), columns]
     if saved.empty:
@@ -101,10 +137,12 @@ def benefit(compared: Compared) -> Figure:
     )
     ends = {"di_saved_low": ("Interval from", ".3f"), "di_saved_high": ("Interval to", ".3f")}
     tip = hover(mean, label=("Run", None), di_saved=("Saved", ".3f"), **ends)
-    chart = alt.layer(band, mean.mark_line().encode(colour, dashes), tip).resolve_scale(fill="independent")
-    unpaired = compared.table.label[~compared.table.paired & compared.table.label.isin(labels)]
-    pairs = f"Not paired with the base, so wider: {', '.join(unpaired)}." if len(unpaired) else "The houses are paired."
-    caption = f"Above 0 is better than {labels[0]}. Bands are 95 % intervals of the mean. {pairs}{left_out}"
+    chart = alt.layer(band, _lines(mean).encode(colour, dashes), tip).resolve_scale(fill="independent")
+    caption = (
+        f"A line above 0 is better than {labels[0]}. Each band is the 95 % interval of the mean. "
+        f"{_pairing(compared, labels)}{_left_out(compared, labels)}"
+    )
     if (saved.di_saved < -_VISIBLE).any():
         caption += _why_stronger_loses_more(compared, labels)
-    return Figure("Damage saved", chart.properties(**_SIZE), {"saved": saved}, caption, wide=True)
+    data = {"saved": _with_best_on_top(compared, saved)}
+    return Figure("Damage saved", chart.properties(**_SIZE), data, caption, wide=True)

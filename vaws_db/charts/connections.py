@@ -14,11 +14,15 @@ from vaws_db.charts.theme import BLUE, GREY, INK, SKY, VERMILLION, WIDE, hover, 
 
 _PERCENTILES = ["p05", "p25", "p50", "p75", "p95"]
 _ROW_HEIGHT = 22  # pixels
+_BOXES = "A box spans the quartiles around the median, and its line runs from the 5th to the 95th percentile."
 MOST_TYPES = 24  # a hip roof has a type for each size of zone, and so has dozens
 
 
 def _percentiles(failures: Failures, column: str) -> pd.DataFrame:
-    """A row for each connection type, or of very many for those that fail most. Groups go in the order of the load."""
+    """The percentiles of `column` for each connection type, with the groups in the order in which they pass load on.
+
+    Of more than MOST_TYPES types, it keeps those of each group that fail most often.
+    """
     require_detail(failures)
     group_positions = positions(groups_of(failures.scenario))
     group_of = {row.type_name: row.group_name for row in failures.scenario["conn_types"]}
@@ -59,7 +63,7 @@ def strength(failures: Failures) -> Figure:
         ticks = [digit * 10.0**power for power in range(-3, 6) for digit in (1, 3)]
         x = x.title("Strength (kN, log scale)").scale(type="log", nice=False, padding=8).axis(values=ticks, format="~f")
     chart = alt.layer(*_boxes(types, x, ".3f")).properties(width=320, height=_ROW_HEIGHT * len(types))
-    caption = f"Median, quartiles, and 5th to 95th percentile, in {houses_counted(failures.subject)}."
+    caption = f"{_BOXES} The strengths are those of {houses_counted(failures.subject)}."
     return Figure("Strength by connection type", chart, {"types": types}, caption + _left_out(failures, types))
 
 
@@ -85,8 +89,8 @@ def failure_speed(failures: Failures) -> Figure:
     held = source("types").mark_text(align="left", dx=8, x="width", color=GREY).encode(y="type_name:N", text="held:N")
     chart = alt.layer(*_boxes(types, x, ".1f"), held).properties(width=260, height=_ROW_HEIGHT * len(types))
     caption = (
-        f"Median, quartiles, and 5th to 95th percentile of the connections that failed, in "
-        f"{houses_counted(failures.subject)}. Those that held never failed up to {speeds.max():g} m/s."
+        f"{_BOXES} The speeds are those of the connections that failed in {houses_counted(failures.subject)}. "
+        f"The others held up to {speeds.max():g} m/s."
     )
     return Figure("Failure speed by connection type", chart, {"types": types}, caption + _left_out(failures, types))
 
@@ -143,11 +147,13 @@ def load_curve(loads: Loads, connection: str | None = None, model: int | None = 
         .mark_rule(strokeWidth=2, opacity=alt.ExprRef("isValid(datum.capacity) ? 1 : 0"))
         .encode(x, color=alt.ColorDatum("Failure", **key), tooltip=tips(capacity=("Failure speed (m/s)", ".2f")))
     )
-    caption = "The line ends where the connection fails. A failure short of its strength is the collapse of the house."
+    caption = (
+        "The line ends where the connection fails. If its load is still short of its strength, the house collapsed."
+    )
     if loads.scenario.settings["options.solver"] == "continuous":
         caption = (
-            "The line ends at the last of the run's speeds before the failure. The load that broke the connection "
-            "came between two speeds, often at once when a neighbour failed, so it is not drawn."
+            "The line ends at the last of the run's speeds before the failure. The load that broke the connection is "
+            "not drawn, because it came between two speeds. It often comes in one jump, when a neighbour fails."
         )
     chart = alt.layer(line, limit, failure, hover(steps, load=("Load (kN)", ".3f")))
     connection_label = connection_labels(loads.scenario)[connection]

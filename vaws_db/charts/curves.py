@@ -24,7 +24,7 @@ from vaws_db.charts.theme import (
 )
 
 DAMAGE_TITLE = "Damage index"
-DAMAGE_MEANING = "The damage index is the cost of repair over the cost of replacing the house."
+DAMAGE_MEANING = "The damage index is the cost of repair divided by the cost of replacing the house."
 _SPREAD = "5th to 95th percentile of houses"
 _DEBRIS_ENDED = 0.1  # of its peak: a supply that ends below this looks as if it had stopped
 
@@ -36,7 +36,7 @@ def _spread(chart: alt.Chart, low: str, high: str, title: str) -> alt.Chart:
 
 
 def _sampling_error(curves: Curves) -> str:
-    """A sentence on how well the mean is known. One house has no standard error, and gets none."""
+    """A sentence on how well the mean is known, or "" if the run has no standard error."""
     largest = curves.subject.vulnerability.se_di.max()
     if not largest > 0:
         return ""
@@ -58,10 +58,11 @@ def vulnerability(curves: Curves, with_fits: bool = True) -> Figure:
         mean.transform_calculate(line="'Mean'").mark_line(strokeWidth=3).encode(*styles),
         hover(mean, mean_di=("Mean", ".3f"), p05=("5th percentile", ".3f"), p95=("95th percentile", ".3f")),
     )
+    caption = f"{DAMAGE_MEANING} The band shows how houses differ, not the error of the mean.{_sampling_error(curves)}"
     if names:
         chart += source("fits").mark_line(strokeWidth=1.6).encode(speed_axis(), *styles, y="value:Q")
+        caption += " Annual losses come from the mean, and not from the fitted curves."
     data = {"points": curves.subject.vulnerability.drop(columns="se_di"), "fits": fitted}
-    caption = f"{DAMAGE_MEANING} The band shows how houses differ, not the error of the mean.{_sampling_error(curves)}"
     return Figure("Vulnerability", chart.properties(**WIDE), data, caption, wide=True)
 
 
@@ -79,8 +80,10 @@ def fragility(curves: Curves, with_fits: bool = True) -> Figure:
     caption = "Each point is the share of the simulated houses whose damage has reached that state."
 
     fitted = fitted_lines(curves, fragility_fits(curves)).drop(columns="line")
+    if with_fits and fragility_fits(curves).failure.notna().any():
+        caption += " A curve that could not be fitted has no line."
     if with_fits:
-        caption += f" A state whose curve could not be fitted has no line. {crossing_note(curves)}"
+        caption += f" {crossing_note(curves)}"
     if with_fits and len(fitted):
         dashes = alt.StrokeDash(
             "method:N",
@@ -93,6 +96,7 @@ def fragility(curves: Curves, with_fits: bool = True) -> Figure:
 
 
 def repair_cost(curves: Curves) -> Figure:
+    """The mean cost of each kind of repair."""
     if curves.costs.empty:
         raise NothingToDraw("The run holds no repair costs by damage scenario.")
     names = sorted(set(curves.costs.damage_scenario))
@@ -103,7 +107,7 @@ def repair_cost(curves: Curves) -> Figure:
         .properties(**HALF)
     )
     tip = hover(chart, damage_scenario=("Damage scenario", None), cost=("Mean cost", "$,.0f"))
-    caption = "These are means over all houses. A cost falls where a larger repair takes it over."
+    caption = "Each line is a mean over all the houses. A line falls where a larger repair includes its work."
     return Figure("Repair cost by damage scenario", chart.mark_line() + tip, {"costs": curves.costs}, caption)
 
 
@@ -112,8 +116,8 @@ def _from_zero(values: pd.Series) -> alt.Scale:
     return alt.Scale(zero=True) if values.any() else alt.Scale(domain=[0, 1])
 
 
-def _mean(curves: Curves, name: str, title: str, axis: str, style: str, caption: str) -> Figure:
-    """The mean of the column `name` of house_results, with its spread. `style` formats the tooltip."""
+def _mean_and_spread(curves: Curves, name: str, title: str, axis: str, style: str, caption: str) -> Figure:
+    """A chart of the column `name` of house_results. `axis` titles the y axis, and `style` formats the tooltip."""
     data = curves.by_speed[["wind_speed", name, f"{name}_p05", f"{name}_p95"]]
     base = source("means").encode(speed_axis())
     mean = base.encode(y=alt.Y(f"{name}:Q", title=axis, scale=_from_zero(data[name])))
@@ -129,12 +133,16 @@ def _mean(curves: Curves, name: str, title: str, axis: str, style: str, caption:
 def water_cost(curves: Curves) -> Figure:
     if not (curves.scenario.settings["options.water_ingress"] or curves.by_speed.water_ingress_cost.any()):
         raise NothingToDraw("Water ingress is switched off.")
-    caption = "Dry houses count as 0. A collapsed house keeps its last water cost."
-    return _mean(curves, "water_ingress_cost", "Water ingress cost", "Cost of water damage ($)", "$,.0f", caption)
+    caption = (
+        "A dry house counts as $0, and a collapsed house keeps its last water cost. The cost can fall as the wind "
+        "rises, because a larger repair already replaces the wet linings."
+    )
+    axis = "Cost of water damage ($)"
+    return _mean_and_spread(curves, "water_ingress_cost", "Water ingress cost", axis, "$,.0f", caption)
 
 
 def _why_debris_stops(curves: Curves) -> str:
-    """Sentences for a run whose debris dies away before its last speed. Other runs get none."""
+    """Sentences that explain why the debris dies away before the run's last speed, or "" if it does not."""
     items = curves.by_speed.set_index("wind_speed").no_debris_items.iloc[1:]  # the first may count lower speeds too
     plenty = items[items > _DEBRIS_ENDED * items.max()]
     if plenty.empty or plenty.index[-1] == items.index[-1]:
@@ -153,16 +161,16 @@ def _debris(curves: Curves, name: str, title: str, axis: str, caption: str) -> F
         raise NothingToDraw("Debris is switched off.")
     if curves.scenario.settings["options.solver"] == "continuous" and curves.by_speed.no_debris_items.iloc[0] > 0:
         caption += " The first speed also counts the items of all lower speeds."
-    return _mean(curves, name, title, axis, ",.2f", caption + _why_debris_stops(curves))
+    return _mean_and_spread(curves, name, title, axis, ",.2f", caption + _why_debris_stops(curves))
 
 
 def debris_items(curves: Curves) -> Figure:
-    caption = "All the sources upwind of a house release these items in each step of speed."
+    caption = "The chart counts the items that the sources upwind of a house release in each step of speed."
     return _debris(curves, "no_debris_items", "Debris items", "Items per house and step", caption)
 
 
 def debris_impacts(curves: Curves) -> Figure:
-    caption = "These items hit the house in each step of speed."
+    caption = "The chart counts the items that hit a house in each step of speed."
     return _debris(curves, "no_debris_impacts", "Debris impacts", "Impacts per house and step", caption)
 
 
@@ -180,12 +188,11 @@ def breached(curves: Curves) -> Figure:
     styles = line_styles("what", list(names.values()), [BLUE, VERMILLION, GREEN], [[1, 0], [6, 4], [2, 2]])
     lines = base.mark_line().encode(*styles)
     chart = (lines + hover(base, what=("State", None), share=("Houses", ".1%"))).properties(**HALF)
-    return Figure(
-        "Houses breached or collapsed", chart, {"shares": shares}, "Pressure and debris can both breach an opening."
-    )
+    caption = "Pressure and debris can both breach an opening."
+    return Figure("Houses breached or collapsed", chart, {"shares": shares}, caption)
 
 
 def cpi(curves: Curves) -> Figure:
     _needs_coverages(curves)
-    caption = "Sealed houses count as 0. A positive Cpi pushes the roof up."
-    return _mean(curves, "cpi", "Internal pressure", "Pressure coefficient Cpi (no unit)", ".2f", caption)
+    caption = "A house without a breach counts as 0. A positive Cpi pushes the roof up."
+    return _mean_and_spread(curves, "cpi", "Internal pressure", "Pressure coefficient Cpi (no unit)", ".2f", caption)

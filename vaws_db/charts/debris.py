@@ -48,9 +48,9 @@ def debris_flights(flights: Flights) -> Figure:
 
     middle = len(flights.speeds) // 2
     caption = (
-        f"{len(flights.sources):,} sources and {len(items) // len(flights.speeds)} sample items, not those of any run. "
-        f"The wind blows from right to left, and the house is turned for a wind from {flights.direction}. An item "
-        "hits if it lands on the house, or crosses it and lands inside the dashed circle."
+        f"The map shows the {len(flights.sources):,} sources, and {len(items) // len(flights.speeds)} sample items "
+        "that belong to no run. The wind blows from right to left, and the house is turned for a wind from "
+        f"{flights.direction}. An item hits if it lands on the house, or crosses it and lands inside the dashed circle."
     )
     return Figure(
         "Debris sources and flights",

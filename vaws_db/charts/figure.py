@@ -99,7 +99,7 @@ def _png_chunk(kind: bytes, data: bytes) -> bytes:
 
 
 def _packed(png: bytes) -> bytes:
-    """The same pixels in under half the bytes. vl-convert compresses for speed."""
+    """The same PNG in under half the bytes. vl-convert compresses lightly, so we compress its pixels again."""
     chunks = list(_png_chunks(png))
     pixels = zlib.decompress(b"".join(data for kind, data in chunks if kind == b"IDAT"))
     head = [_png_chunk(kind, data) for kind, data in chunks if kind not in (b"IDAT", b"IEND")]
@@ -107,7 +107,7 @@ def _packed(png: bytes) -> bytes:
 
 
 def picture(figure: Figure, form: str, notes: Sequence[str] = ()) -> bytes:
-    """The figure as a file, with its title. Under that stand `notes`, what was picked, and the caption."""
+    """The figure as a picture file. The lines under its title are `notes`, what was picked, and the caption."""
     letters_per_line = 160 if figure.wide else 85
     texts = [*notes, figure.picked, figure.caption]
     lines = [line for text in texts for line in textwrap.wrap(text, letters_per_line)]

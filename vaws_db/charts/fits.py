@@ -36,7 +36,7 @@ def fitted_lines(curves: Curves, fits: pd.DataFrame) -> pd.DataFrame:
 
 
 def _standard_errors(form: str, param1: float, param2: float, sigma1: float, sigma2: float) -> tuple[float, float]:
-    """The errors of `named_parameters`. For a Weibull they follow from those stored, to first order."""
+    """The standard errors of `named_parameters`. A Weibull's are converted from the stored ones, to first order."""
     if form == "weibull":
         scale, shape = named_parameters(form, param1, param2)
         return scale.value * sigma2, shape.value**2 * sigma1
@@ -44,7 +44,7 @@ def _standard_errors(form: str, param1: float, param2: float, sigma1: float, sig
 
 
 def _parameters(fit: pd.Series) -> list[tuple[str, str]]:
-    """The name of each of a fit's two parameters, and its value with its error and unit."""
+    """For each of a fit's two parameters, its name and its value with the standard error."""
     if pd.notna(fit.failure):
         return [("", "–"), ("", "–")]
     parameters = named_parameters(fit.form, fit.param1, fit.param2)
@@ -57,10 +57,11 @@ def _parameters(fit: pd.Series) -> list[tuple[str, str]]:
 
 
 def _table(title: str, rows: list[dict[str, str]], fits: pd.DataFrame, forms: str) -> Table:
+    """A table with one of `rows` for each of `fits`. `forms` gives the fitted equations, for the caption."""
     frame = pd.DataFrame(rows)
     if fits.failure.notna().any():
         frame["Not fitted, because"] = list(fits.failure.fillna(""))
-    return Table(title, frame, caption=f"{forms} After ± stands the standard error.")
+    return Table(title, frame, caption=f"{forms} The figure after ± is the standard error.")
 
 
 def vulnerability_table(curves: Curves) -> Table:
@@ -77,14 +78,13 @@ def fragility_table(curves: Curves) -> Table:
     rows = []
     for _, fit in fits.iterrows():
         median, dispersion = (value for _, value in _parameters(fit))
-        rows.append(
-            {"State": fit.curve, "Method": METHODS[fit.method], "Median (m/s)": median, "Dispersion": dispersion}
-        )
+        method = METHODS[fit.method]
+        rows.append({"State": fit.curve, "Method": method, "Median (m/s)": median, "Dispersion": dispersion})
     return _table("Fragility fits", rows, fits, _LOGNORMAL)
 
 
 def crossing_note(curves: Curves) -> str:
-    """Sentences that say where each method's fragility curves are out of order. They are empty if none are."""
+    """Sentences that say where the fitted fragility curves cross, or "" if they do not."""
     thresholds = curves.fragility.groupby("state").threshold.first()
     fits = fragility_fits(curves)
     fits = fits[fits.failure.isna()].sort_values("curve", key=lambda states: states.map(thresholds))
@@ -96,7 +96,7 @@ def crossing_note(curves: Curves) -> str:
             sentences.append(f"The curves fitted by {name.lower()} cross: {crossing}.")
     if sentences:
         sentences.append(
-            "That is impossible, and comes from fitting each state on its own: use the points there. "
+            "That is impossible, so use the points there. It happens because each state is fitted on its own. "
             "The export to pelicun fits one shared dispersion, so that its curves keep their order."
         )
     return " ".join(sentences)

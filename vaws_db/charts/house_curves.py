@@ -35,7 +35,7 @@ def gust_profiles(scenario: Scenario) -> Figure:
         "Gust profiles",
         (lines + house).properties(**HALF),
         {"profiles": profiles, "house": pd.DataFrame({"height": [height]})},
-        f"Each house draws one profile of {file}. It is read at the dashed line, {height:.3g} m.",
+        f"Each house takes one of the profiles in {file} at random. The dashed line is its height, {height:.3g} m.",
     )
 
 
@@ -61,7 +61,8 @@ def water_curves(scenario: Scenario) -> Figure:
         series("damage", names, columns=4, title="Damage index without water"),
     )
     chart = (base.mark_line() + hover(base, ingress=("Ingress (%)", ".1f"))).properties(**HALF)
-    return Figure("Water ingress curves", chart, {"curves": curves}, "A wet house follows the curve of its damage.")
+    caption = "A house that lets water in follows the curve that matches its other damage."
+    return Figure("Water ingress curves", chart, {"curves": curves}, caption)
 
 
 def wall_collapse(scenario: Scenario) -> Figure:
@@ -81,5 +82,5 @@ def wall_collapse(scenario: Scenario) -> Figure:
         )
     )
     curve = pd.DataFrame({"roof": shares, "wall": np.interp(shares, roof, wall)})
-    caption = f"The connections counted are of the types {', '.join(settings['wall_collapse.type_name'])}."
+    caption = f"The roof-to-wall connections are those of the types {', '.join(settings['wall_collapse.type_name'])}."
     return Figure("Wall collapse curve", chart.properties(**HALF), {"curve": curve}, caption)

@@ -41,7 +41,7 @@ def influence_plan(scenario: Scenario, connection: str | None = None) -> Figure:
         "What loads the connection",
         chart,
         data,
-        caption="Numbers are the coefficients, where they fit. What has no outline is not drawn.",
+        caption="A source shows its coefficient if there is room. A source without an outline is not drawn.",
         picks={"connection": pick_of[connection]},
         picked=f"Connection {labels[connection]}",
     )
@@ -54,7 +54,7 @@ def influence_table(scenario: Scenario) -> Table:
     rows = scenario["influences"]
     frame = pd.DataFrame([(labels[row.source], row.coefficient) for row in rows], columns=["Source", "Coefficient"])
     picks = [pick_of[row.conn_name] for row in rows]
-    return Table("Its influences", frame, wide=False, picked_by=("connection", picks))
+    return Table("Its influences", frame, {"Coefficient": ".5g"}, wide=False, picked_by=("connection", picks))
 
 
 def patched_connections(scenario: Scenario) -> list[str]:
@@ -103,11 +103,12 @@ def patch_table(scenario: Scenario) -> Table:
         columns=["Connection", "Source", "Intact", "Patched"],
     )
     picks = [pick_of[row.failed_conn_name] for row in rows]
-    return Table("The coefficients that it sets", frame, {"Intact": ".10g"}, wide=False, picked_by=("failed", picks))
+    formats = {"Intact": ".5g", "Patched": ".5g"}
+    return Table("The coefficients that it sets", frame, formats, wide=False, picked_by=("failed", picks))
 
 
 def _most_influenced(scenario: Scenario) -> str:
-    """The middle one of the connections with the most sources, which shows more than a corner would."""
+    """The connection on which the plan opens: of those with the most sources, the one in the middle of the list."""
     sources = Counter(row.conn_name for row in scenario["influences"])
     most = max(sources.values())
     names = [name for name, count in sources.items() if count == most]
@@ -138,7 +139,10 @@ def _all_shapes(scenario: Scenario) -> tuple[Plan, pd.DataFrame]:
 def _roles_plan(
     scenario: Scenario, roles: pd.DataFrame, picker: str, colours: dict[str, str]
 ) -> tuple[alt.LayerChart, dict[str, pd.DataFrame]]:
-    """A chart that colours the `_Role` rows of the current pick, and its data. The first role is an outline."""
+    """A chart of the `_Role` rows that `picker` chooses, and its data.
+
+    The first role of `colours` is drawn as an outline, and the others are filled.
+    """
     plan, shapes = _all_shapes(scenario)
     # A role refers to its shape by number, so that the page holds each outline once.
     key = ["name", "is_zone"]

@@ -27,7 +27,7 @@ KINDS = {
     "benefit": Kind("comparison.benefit", "compared", "damage saved against the first run, with its 95 % band"),
     "cost-loss": Kind("money.cost_against_loss", "compared", "retrofit cost against annual loss"),
     "net-gain": Kind("money.net_gain", "compared", "net present value of each option"),
-    "fragility": Kind("curves.fragility", "curves", "houses in each damage state, and the fits"),
+    "fragility": Kind("curves.fragility", "curves", "houses that reach each damage state, and the fits"),
     "repair-cost": Kind("curves.repair_cost", "curves", "mean cost by damage scenario"),
     "water-cost": Kind("curves.water_cost", "curves", "cost of water ingress"),
     "debris-items": Kind("curves.debris_items", "curves", "items released per house"),

@@ -34,6 +34,10 @@ class _Wall(NamedTuple):
         return float(np.hypot(*np.subtract(self.end, self.start)))
 
     @property
+    def area(self) -> float:
+        return float(sum(coverage.area for coverage in self.coverages))
+
+    @property
     def openings(self) -> list[Row]:
         return [coverage for coverage in self.coverages if coverage.description in _USUAL_HEIGHTS]
 
@@ -60,7 +64,7 @@ def _walls(scenario: Scenario) -> list[_Wall]:
 
 
 def _faces(scenario: Scenario) -> dict[str, Outline]:
-    """The outline of each face of the roof, which is that of one section of its cladding."""
+    """The outline of each face of the roof. A face is one section of the first group, which is the sheeting."""
     outlines = scenario.outlines("connection_outlines")
     cladding = set(next(iter(groups_of(scenario).values()))) & outlines.keys()
     corners = defaultdict(list)
@@ -83,7 +87,7 @@ def _stretches(wall: _Wall) -> list[dict[str, object]]:
     if widths.sum() > _MOST_OF_WALL * wall.length:
         widths *= _MOST_OF_WALL * wall.length / widths.sum()
     gap = (wall.length - widths.sum()) / (len(widths) + 1)
-    stretches = [_stretch(wall, 0, wall.length, "Wall", sum(coverage.area for coverage in wall.coverages))]
+    stretches = [_stretch(wall, 0, wall.length, "Wall", wall.area)]
     start = gap
     for opening, width in zip(wall.openings, widths, strict=True):
         stretches.append(_stretch(wall, start, start + width, opening.description.capitalize(), opening.area))
@@ -117,8 +121,8 @@ def layout_plan(scenario: Scenario, direction: str | None = None) -> Figure:
     )
     caption = (
         f"The walls are {scenario.house.length:g} by {scenario.house.width:g} m. Grey lines are the roof's edges, "
-        "ridge and any hips, and faint ones are the zones. Openings are spread along their wall: the model does not "
-        "use their positions."
+        "ridge and any hips, and faint ones are the zones. The openings are drawn evenly along their wall, because "
+        "the model does not use their positions."
     )
     picks = {"direction": DIRECTIONS.index(direction)}
     return Figure("The house from above", chart, data, caption, picks=picks, picked=f"Wind from {direction}")
@@ -130,20 +134,11 @@ def _counted(wall: _Wall, kind: str) -> str:
 
 
 def wall_table(scenario: Scenario) -> Table:
-    rows = [
-        {
-            "Wall": wall.side,
-            "Area (m²)": sum(coverage.area for coverage in wall.coverages),
-            "Windows": _counted(wall, "window"),
-            "Doors": _counted(wall, "door"),
-        }
-        for wall in _walls(scenario)
-    ]
-    caption = "A wall's area includes its openings."
-    return Table(
-        "Walls and openings",
-        pd.DataFrame(rows),
-        {"Area (m²)": ".1f", "Windows": "s", "Doors": "s"},
-        caption,
-        wide=False,
-    )
+    walls = _walls(scenario)
+    columns = {
+        "Wall": ([wall.side for wall in walls], None),
+        "Area (m²)": ([wall.area for wall in walls], ".1f"),
+        "Windows": ([_counted(wall, "window") for wall in walls], "s"),
+        "Doors": ([_counted(wall, "door") for wall in walls], "s"),
+    }
+    return Table.of_columns("Walls and openings", columns, "A wall's area includes its openings.", wide=False)

@@ -1,5 +1,6 @@
 """What the options of a comparison cost and save."""
 
+import math
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
@@ -10,10 +11,10 @@ from shapely import box
 from vaws_db.charts.contents import Compared
 from vaws_db.charts.figure import Figure, NothingToDraw
 from vaws_db.charts.page import DOLLARS, Table, cell
-from vaws_db.charts.theme import BLUE, GREY, INK, RULE, VERMILLION, WIDE, source, tips
+from vaws_db.charts.theme import BAR_HEIGHT, BLUE, GREY, INK, RULE, VERMILLION, WIDE, names_over_bars, source, tips
 
 MOST_BARS = 12
-BAR_HEIGHT = 29  # pixels, with its name
+HALF_DAMAGE = "Half damage means that repairs cost half as much as a new house."
 
 
 class _Place(NamedTuple):
@@ -49,15 +50,22 @@ def by_falling_value(compared: Compared) -> list[int]:
     return list(compared.table.iloc[1:].sort_values("npv", ascending=False, kind="stable").index)
 
 
+def affordable(compared: Compared) -> list[int]:
+    """Those of `by_falling_value` whose cost is within the budget."""
+    budget = math.inf if compared.budget is None else compared.budget
+    return [position for position in by_falling_value(compared) if compared.table.cost[position] <= budget]
+
+
 def _require_hazard(compared: Compared) -> None:
     if compared.hazard is None:
         raise NothingToDraw("Annual loss needs a hazard: give --region or --hazard.")
 
 
 def _name_places(options: pd.DataFrame, across: pd.Series, up: pd.Series, width: int) -> list[str | None]:
-    """A key of _PLACES for each option, given its point in pixels. It is None where no place is free.
+    """Where each option's name stands, as a key of _PLACES, or None if no place is free.
 
-    The important options choose first, and a name overlaps no point and no other name.
+    `across` and `up` give the options' points in pixels. The best option chooses its place first, and then the
+    efficient ones. A name overlaps no point and no other name.
     """
     wanted = options
     if len(options) > _ALL_NAMED:
@@ -91,6 +99,7 @@ def _names(points: alt.Chart, options: pd.DataFrame) -> list[alt.Chart]:
 
 
 def cost_against_loss(compared: Compared) -> Figure:
+    """A point for each option, and a line through those that no cheaper option beats."""
     _require_hazard(compared)
     options = compared.table[["label", "cost", "aal", "npv", "efficient"]].copy()
     options["best"] = options.index == compared.best
@@ -126,7 +135,7 @@ def cost_against_loss(compared: Compared) -> Figure:
     )
     layers = [frontier, marks, *_names(points, options)]
     data = {"options": options}
-    caption = f"Hazard: {compared.hazard}. Lower and further left is better."
+    caption = f"An option is better if it lies lower and further left. Hazard: {compared.hazard}."
     if compared.budget is not None and compared.budget <= right:
         data["budget"] = pd.DataFrame({"cost": [compared.budget]})
         layers.insert(0, source("budget").mark_rule(color=GREY, strokeDash=[6, 4]).encode(x="cost:Q"))
@@ -143,14 +152,12 @@ def net_gain(compared: Compared, positions: Sequence[int] | None = None) -> Figu
         positions = by_falling_value(compared)[:MOST_BARS]
     options = compared.table.loc[positions, ["label", "npv", "npv_low", "npv_high"]]
     options["outcome"] = (options.npv > 0).map({True: "Pays for itself", False: "Does not pay"})
-    # The names stand over their bars, which leaves the bars the whole width of a phone.
-    axis = alt.Axis(labelAlign="left", labelPadding=-2, labelOffset=-13, labelLimit=330, ticks=False, domain=False)
-    y = alt.Y("label:N", title=None, scale=alt.Scale(domain=list(options.label)), axis=axis)
+    y = names_over_bars("label", options.label)
     rows = source("options").encode(y=y, tooltip=tips(label=("Option", None), npv=("Net gain", DOLLARS)))
     outcomes = alt.Scale(domain=["Pays for itself", "Does not pay"], range=[BLUE, VERMILLION])
     bars = rows.mark_bar(size=10).encode(
         alt.X("npv:Q", title=f"Net gain over {compared.life:g} years ($)", axis=alt.Axis(tickCount=5)),
-        alt.Color("outcome:N", scale=outcomes, legend=alt.Legend(title=None)),
+        alt.Color("outcome:N", scale=outcomes, legend=alt.Legend(title=None, columns=2)),
     )
     intervals = rows.mark_rule(color=INK, strokeWidth=1.3).encode(x="npv_low:Q", x2="npv_high:Q")
     chart = alt.layer(bars, intervals).properties(width=400, height=BAR_HEIGHT * len(options))
@@ -164,6 +171,7 @@ def net_gain(compared: Compared, positions: Sequence[int] | None = None) -> Figu
 
 
 def _ranges(table: pd.DataFrame, name: str, style: str) -> list[str]:
+    """The 95 % interval of the column `name` in each row, as text."""
     ends = zip(table[f"{name}_low"], table[f"{name}_high"], strict=True)
     return ["–" if pd.isna(low) else f"{cell(low, style)} to {cell(high, style)}" for low, high in ends]
 
@@ -178,22 +186,22 @@ def changes_of(compared: Compared, positions: Sequence[int]) -> list[str]:
     described = {subject.measures[0] for subject in subjects if len(subject.measures) == 1}
     changes = []
     for subject in subjects:
-        is_plain = len(subject.measures) > 1 and described.issuperset(subject.measures)
-        changes.append("" if is_plain else subject.changes)
+        is_described_already = len(subject.measures) > 1 and described.issuperset(subject.measures)
+        changes.append("" if is_described_already else subject.changes)
     return changes
 
 
 def _table_without_money(compared: Compared) -> Table:
     table = compared.table
     change = (table.v50 - table.v50[0]).where(table.index > 0)
-    columns = {"Run": table.label, "Cost": table.cost, "Half damage (m/s)": half_damage_speeds(table)}
-    return Table(
-        "",
-        pd.DataFrame(columns | {"Change (m/s)": change}),
-        {"Cost": DOLLARS, "Half damage (m/s)": "s", "Change (m/s)": ".1f"},
-        "No wind hazard was given, so there is no annual loss or benefit-cost ratio.",
-        asides=changes_of(compared, range(len(table))),
-    )
+    columns = {
+        "Run": (table.label, None),
+        "Cost": (table.cost, DOLLARS),
+        "Half damage (m/s)": (half_damage_speeds(table), "s"),
+        "Change (m/s)": (change, ".1f"),
+    }
+    caption = f"{HALF_DAMAGE} No wind hazard was given, so there is no annual loss or benefit-cost ratio."
+    return Table.of_columns("The runs", columns, caption, asides=changes_of(compared, range(len(table))))
 
 
 def comparison_table(compared: Compared) -> Table:
@@ -205,7 +213,8 @@ def comparison_table(compared: Compared) -> Table:
     table.loc[0, table.columns.str.match("aal_saved|npv|bcr")] = float("nan")  # the base saves nothing against itself
     table = table.loc[order]
     yearly = yearly_dollars(compared)
-    columns = {  # the values and their format; "s" is text that lines up as numbers do
+    columns = {
+        "Option": (table.label, None),
         "Cost": (table.cost, DOLLARS),
         "Net present value": (table.npv, DOLLARS),
         "Benefit / cost": (table.bcr, ".2f"),
@@ -215,11 +224,11 @@ def comparison_table(compared: Compared) -> Table:
         "95 % range of saving": (_ranges(table, "aal_saved", yearly), "s"),
         "Half damage (m/s)": (half_damage_speeds(table), "s"),
     }
-    return Table(
+    return Table.of_columns(
         "Benefit and cost",
-        pd.DataFrame({"Option": list(table.label)} | {name: list(values) for name, (values, _) in columns.items()}),
-        {name: style for name, (_, style) in columns.items()},
-        "Costs and savings are per house, against the first row. An option pays where benefit / cost is above 1.",
+        columns,
+        "Costs and savings are for one house, and are measured from the first row. An option pays if its benefit / "
+        f"cost is above 1. {HALF_DAMAGE}",
         marked=[order.index(compared.best or 0)],
         asides=changes_of(compared, order),
     )

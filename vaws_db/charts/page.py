@@ -57,6 +57,15 @@ class Table:
     asides: Sequence[str] = ()  # for each row, words that stand under its first cell
     picked_by: tuple[str, Sequence[int]] | None = None  # a picker's name, and for each row the option that shows it
 
+    @classmethod
+    def of_columns(
+        cls, title: str, columns: Mapping[str, tuple[Iterable[Any], str | None]], caption: str, **layout: Any
+    ) -> Table:
+        """A table from each heading's values and format. The format "s" lines text up on the right, like numbers."""
+        frame = pd.DataFrame({heading: list(values) for heading, (values, _) in columns.items()})
+        formats = {heading: style for heading, (_, style) in columns.items() if style}
+        return cls(title, frame, formats, caption, **layout)
+
     @property
     def stacked(self) -> bool:
         """Whether a phone shows each row as a card, because the columns would not fit. Long tables scroll instead."""
@@ -78,7 +87,7 @@ class Table:
 
     @property
     def rows_by_pick(self) -> dict[str, Any]:
-        """The rows of each pick, for blocks.js. A cell is a position in `texts`, since patches repeat a few texts."""
+        """The rows of each pick, for blocks.js. To keep the page small, a cell holds its text's place in `texts`."""
         texts: dict[str, int] = {}
         picks = defaultdict(list)
         for pick, row in zip(self.picked_by[1] if self.picked_by else (), self.rows, strict=True):
@@ -210,8 +219,8 @@ class Sheet:
     below: Sequence[Block] = ()
 
 
-def _drawing(figure: Figure) -> Markup:
-    """The chart as SVG, narrow enough for a phone. Vega escapes the text in it."""
+def brief_drawing(figure: Figure) -> Markup:
+    """The chart as the SVG of a brief report, which is narrow enough for a phone. Vega escapes the text in it."""
     size = {"width": 400, "autosize": {"type": "fit-x", "contains": "padding"}}
     spec = figure.spec(narrow=True) | size
     if figure.wide:
@@ -222,4 +231,4 @@ def _drawing(figure: Figure) -> Markup:
 def render_brief(title: str, subtitle: str, sheets: Sequence[Sheet]) -> bytes:
     """A file that prints each sheet on one A4 page. It has no script, so a mail program can show and print it too."""
     template = _templates().get_template("brief.html")
-    return template.render(title=title, subtitle=subtitle, sheets=sheets, drawing=_drawing).encode()
+    return template.render(title=title, subtitle=subtitle, sheets=sheets, drawing=brief_drawing).encode()

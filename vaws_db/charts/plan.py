@@ -30,9 +30,9 @@ def north_is_up(scenario: Scenario) -> bool:
 
 
 class Plan:
-    """The frame that holds these outlines, with the same scale on both axes.
+    """A plan that is just large enough for these outlines, with the same scale on both axes.
 
-    With `compass`, it leaves room around them, and `layered` draws a north arrow there.
+    With `compass`, it has a border for the arrows of north and of the wind.
     """
 
     def __init__(
@@ -50,14 +50,14 @@ class Plan:
         self.high = self.low + self.size / self.pixels_per_metre
 
     def shapes(self, outlines: Mapping[str, Outline]) -> pd.DataFrame:
-        """A GeoJSON polygon for each name, with its middle, and whether a number fits in it."""
+        """A row for each outline: its GeoJSON polygon, its middle, and `roomy`: whether a number fits in it."""
         rows = []
         for name, outline in outlines.items():
             corners = np.array(outline)
             across, up = np.ptp(corners, axis=0) * self.pixels_per_metre
             x, y = corners.mean(axis=0)
             ring = [*outline, outline[0]]
-            rows.append((name, "Polygon", [ring], x, y, bool(across >= 23 and up >= 10)))
+            rows.append((name, "Polygon", [ring], x, y, bool(across >= 22 and up >= 10)))
         return pd.DataFrame(rows, columns=SHAPE_COLUMNS)
 
     def placed(self, chart: alt.Chart) -> alt.Chart:
@@ -115,7 +115,7 @@ class Plan:
         return [arrow.encode(description="wind:N"), label]
 
     def _north_arrow(self) -> list[alt.Chart]:
-        """It stands in the top border, clear of the places of the wind's arrow."""
+        """Layers with a north arrow in the top border, at a place where the wind's arrow never stands."""
         x = self.low[0] + 0.78 * (self.high[0] - self.low[0])
         y = self.high[1] - _COMPASS_BORDER / 2 / self.pixels_per_metre
         place = self.placed(alt.Chart(alt.InlineData([{"x": x, "y": y}])))
@@ -126,7 +126,7 @@ class Plan:
 
 
 def zone_sheets(scenario: Scenario) -> dict[str, dict[str, Outline]]:
-    """The zones' outlines, in sheets that are drawn apart. The zones that have their own are in the sheet "".
+    """The zones' outlines, in sheets that each get a plan. The sheet "" holds the zones with outlines of their own.
 
     Older scenarios outline their connections only. If zone A3 has no outline, it borrows that of the connection that
     it loads at A3, and goes in the sheet of that connection's group. The groups stay apart, because the walls of such

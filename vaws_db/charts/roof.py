@@ -35,12 +35,16 @@ def model_labels(models: pd.DataFrame) -> list[str]:
 
 
 def heatmap_caption(failures: Failures) -> str:
+    """Sentences on how the mean failure speeds are taken."""
     subject = failures.subject
-    top = f"{subject.vulnerability.wind_speed.max():g} m/s"
-    mean = f"The mean is of {houses_counted(subject)}, leaving out those in which the connection held to {top}."
+    last_speed = f"{subject.vulnerability.wind_speed.max():g} m/s"
+    collapse = "When a house collapses, all its remaining connections fail at that speed."
     if subject.n_models == 1:
-        mean = f"The run has one house, and ends at {top}."
-    return f"{mean} When a house collapses, all its remaining connections fail at that speed."
+        return f"The run has one house, and ends at {last_speed}. {collapse}"
+    return (
+        f"The mean is taken over {houses_counted(subject)}. It leaves out the houses in which the connection held to "
+        f"{last_speed}, so the mean of a connection with a dot comes from only a few. {collapse}"
+    )
 
 
 def outlined_groups(failures: Failures) -> list[str]:
@@ -58,7 +62,7 @@ def has_fixed_scale(scenario: Scenario) -> bool:
 
 
 def _ends_around(speeds: np.ndarray, subject: Subject) -> list[int]:
-    """The ends of a colour scale that holds `speeds`, a multiple of 4 apart so that its five ticks are whole."""
+    """The ends of a colour scale that holds `speeds`. They are chosen so that its five ticks are whole numbers."""
     failed = speeds[np.isfinite(speeds)]
     if not len(failed):
         failed = subject.vulnerability.wind_speed.to_numpy()
@@ -68,7 +72,7 @@ def _ends_around(speeds: np.ndarray, subject: Subject) -> list[int]:
 
 
 def _colour_scale(failures: Failures) -> list[alt.Parameter]:
-    """The parameters `low`, `high` and `steps`. Unless `fixed` is set, the ends hold the speeds of all the groups."""
+    """The chart's parameters `low`, `high` and `steps`. Unless `fixed` is set, the scale spans all the groups."""
     settings = failures.scenario.settings
     means = failures.connections.mean_speed.to_numpy(float, na_value=np.nan)
     by_connection = np.array([np.ma.filled(speeds, np.nan) for speeds in failures.connections.speeds], float)
@@ -175,7 +179,7 @@ def heatmap(
         title,
         chart.add_params(*_colour_scale(failures)),
         data,
-        caption=f"Connections that have no outline, and are not drawn: {missing}." if missing else "",
+        caption=f"The plan leaves out the connections that have no outline: {missing} of them." if missing else "",
         wide=len(groups) > 1,
         picks={"model": pick, "fixed": int(fixed_scale)},
         picked=model_labels(failures.models)[pick - 1] if pick else heatmap_caption(failures),

@@ -29,6 +29,8 @@ PALETTE = (BLUE, ORANGE, GREEN, PINK, SKY, VERMILLION, INK)
 HALF = {"width": 380, "height": 240}  # two of these go side by side on the page
 WIDE = {"width": 870, "height": 320}
 
+BAR_HEIGHT = 31  # pixels, for a bar with its name over it
+
 UNIT_RANGE = alt.Scale(domain=[0, 1])
 SPEED_TIP = ("Gust speed (m/s)", ".4~f")
 
@@ -77,10 +79,19 @@ def speed_scale(speeds: pd.Series) -> alt.Scale:
     return alt.Scale(domain=[float(speeds.min()), float(speeds.max())], nice=False, zero=False)
 
 
+def names_over_bars(field: str, names: Sequence[str]) -> alt.Y:
+    """An axis whose names stand over their bars, which leaves the bars the whole width of a phone."""
+    limit = alt.ExprRef("narrow ? 340 : 600")
+    axis = alt.Axis(
+        labelAlign="left", labelPadding=-2, labelOffset=-13, labelLimit=limit, labelColor=INK, ticks=False, domain=False
+    )
+    return alt.Y(f"{field}:N", title=None, scale=alt.Scale(domain=list(names)), axis=axis)
+
+
 def _legend_columns(names: Sequence[str], columns: int) -> alt.ExprRef:
-    """A legend has `columns` columns, where 0 means one row. A narrow chart has room for two of short names."""
-    narrow_columns = 2 if max(map(len, names), default=0) <= 20 else 1
-    return alt.ExprRef(f"narrow ? {narrow_columns} : {columns}")
+    """The columns of a legend. `columns` is their number in a wide chart, where 0 means a single row."""
+    names_are_short = max(map(len, names), default=0) <= 20
+    return alt.ExprRef(f"narrow ? {2 if names_are_short else 1} : {columns}")
 
 
 def series(field: str, names: Sequence[str], columns: int = 3, **legend: Any) -> alt.Color:
@@ -113,5 +124,5 @@ def tips(**fields: tuple[str, str | None]) -> list[alt.Tooltip]:
 
 
 def hover(chart: alt.Chart, **fields: tuple[str, str | None]) -> alt.Chart:
-    """Unseen points that give a line its tooltips: the speed, and `fields` as in `tips`."""
+    """Invisible points that give a line its tooltips: the speed, and `fields` as in `tips`."""
     return chart.mark_circle(size=140, opacity=0).encode(tooltip=tips(wind_speed=SPEED_TIP, **fields))

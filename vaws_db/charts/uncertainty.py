@@ -7,6 +7,7 @@ import pandas as pd
 from vaws_db.charts.figure import Figure
 from vaws_db.charts.page import DOLLARS
 from vaws_db.charts.theme import (
+    BAR_HEIGHT,
     BLUE,
     GREY,
     HALF,
@@ -17,6 +18,7 @@ from vaws_db.charts.theme import (
     VERMILLION,
     WIDE,
     hover,
+    names_over_bars,
     source,
     speed_axis,
     tips,
@@ -24,28 +26,30 @@ from vaws_db.charts.theme import (
 
 MOST_ROWS = 16
 MOST_POINTS = 500
-_ROW_HEIGHT = 24  # pixels
 _SERIES = {"Target": INK, "Before": VERMILLION, "After": BLUE}
 
 
 def _first_rows(frame: pd.DataFrame, things: str) -> tuple[pd.DataFrame, str]:
-    """As many rows as can be read, and a sentence if that is not all."""
-    left_out = f" The first {MOST_ROWS} of {len(frame):,} {things} are drawn." if len(frame) > MOST_ROWS else ""
+    """The first MOST_ROWS rows, and a sentence for the caption if there are more."""
+    left_out = f" The chart shows the first {MOST_ROWS} of {len(frame):,} {things}." if len(frame) > MOST_ROWS else ""
     return frame.head(MOST_ROWS), left_out
 
 
-def _names(frame: pd.DataFrame, field: str, limit: int) -> alt.Y:
-    """An axis with the frame's names in their order. `limit` is the room for a name, in pixels."""
-    axis = alt.Axis(labelLimit=limit, labelColor=INK, ticks=False, domain=False, labelPadding=8)
-    return alt.Y(f"{field}:N", title=None, scale=alt.Scale(domain=list(frame[field])), axis=axis)
+def chance_in_words(chance: float) -> str:
+    """A chance as a percentage. It comes from a limited number of draws, so it is never shown as certain."""
+    if chance > 0.99:
+        return "over 99 %"
+    return "under 1 %" if chance < 0.01 else f"{100 * chance:.0f} %"
 
 
-def npv_ranges(options: pd.DataFrame) -> Figure:
-    """The spread of each retrofit's net present value over the draws, with how often it pays."""
-    retrofits, left_out = _first_rows(options[options["measures"] != "none"], "retrofits")
-    rows = source("options").encode(_names(retrofits, "measures", 330))
+def npv_ranges(retrofits: pd.DataFrame) -> Figure:
+    """The spread of each retrofit's net present value over the draws. The column `label` names the retrofits."""
+    retrofits, left_out = _first_rows(retrofits, "retrofits")
+    # The chance stands before the name, since a phone may cut a long name short.
+    retrofits = retrofits.assign(heading=retrofits["p_pays"].map(chance_in_words) + ": " + retrofits["label"])
+    rows = source("options").encode(names_over_bars("heading", retrofits["heading"]))
     tip = tips(
-        measures=("Option", None),
+        label=("Option", None),
         npv_p05=("5th percentile", DOLLARS),
         npv_p50=("Median", DOLLARS),
         npv_mean=("Mean", DOLLARS),
@@ -53,30 +57,29 @@ def npv_ranges(options: pd.DataFrame) -> Figure:
         p_pays=("Pays", ".0%"),
         p_best=("Is best", ".0%"),
     )
-    dollars = alt.X("npv_p05:Q", title="Net present value", axis=alt.Axis(format=DOLLARS, labelOverlap=True))
+    axis = alt.Axis(tickCount=alt.ExprRef("narrow ? 4 : 8"), labelSeparation=8)
+    dollars = alt.X("npv_p05:Q", title="Net present value ($)", axis=axis)
     chart = alt.layer(
-        rows.mark_bar(color=SKY, size=12).encode(dollars, x2="npv_p95:Q", tooltip=tip),
-        source("zero").mark_rule(color=INK).encode(x="npv:Q"),
-        rows.mark_tick(color=INK, size=18, thickness=2, opacity=1).encode(x="npv_p50:Q"),
+        source("zero").mark_rule(color=GREY, strokeDash=[4, 3]).encode(x="npv:Q"),
+        rows.mark_bar(color=SKY, size=10).encode(dollars, x2="npv_p95:Q", tooltip=tip),
+        rows.mark_tick(color=INK, size=12, thickness=2, opacity=1).encode(x="npv_p50:Q"),
         rows.mark_point(shape="diamond", filled=True, color=VERMILLION, size=80, opacity=1).encode(x="npv_mean:Q"),
-        rows.mark_text(align="left", dx=6).encode(x="label_at:Q", text="pays:N"),
-    ).properties(width=WIDE["width"] - 330, height=_ROW_HEIGHT * (len(retrofits) + 1))
-    labelled = retrofits.assign(
-        pays=[f"pays in {100 * chance:.0f} %" for chance in retrofits["p_pays"]],
-        label_at=retrofits[["npv_p95", "npv_mean"]].max(axis=1).clip(lower=0),
-    )
+    ).properties(width=WIDE["width"], height=BAR_HEIGHT * len(retrofits))
     caption = (
-        "A bar holds nine draws in ten. The upright mark is the median, and the diamond is the mean. "
-        f"An option pays to the right of $0, which is doing nothing.{left_out}"
+        "The percentage is the chance that the option pays, which it does to the right of the dashed line. A bar "
+        f"covers nine draws in ten. The upright mark is the median, and the diamond is the mean.{left_out}"
     )
-    data = {"options": labelled, "zero": pd.DataFrame({"npv": [0.0]})}
+    data = {"options": retrofits, "zero": pd.DataFrame({"npv": [0.0]})}
     return Figure("The range of each option's net present value", chart, data, caption, wide=True)
 
 
 def _bars(inputs: pd.DataFrame, field: str, title: str, style: str) -> alt.LayerChart:
+    """A bar for each input, with its value of `field` beside it. `style` formats that value."""
     scale = alt.Scale(domain=[0, 1.2 * float(inputs[field].max()) or 1], nice=False)
     length = alt.X(f"{field}:Q", title=title, scale=scale, axis=alt.Axis(format=style, tickCount=4))
-    rows = source("inputs").encode(length, _names(inputs, "input", 150))
+    axis = alt.Axis(labelLimit=150, labelColor=INK, ticks=False, domain=False, labelPadding=8)
+    names = alt.Y("input:N", title=None, scale=alt.Scale(domain=list(inputs["input"])), axis=axis)
+    rows = source("inputs").encode(length, names)
     bars = rows.mark_bar(color=BLUE).encode(tooltip=tips(input=("Input", None), distribution=("Factor", None)))
     values = rows.mark_text(align="left", dx=4).encode(text=alt.Text(f"{field}:Q", format=style))
     return (bars + values).properties(width=HALF["width"] - 100, height=20 * (len(inputs) + 1))
@@ -85,7 +88,7 @@ def _bars(inputs: pd.DataFrame, field: str, title: str, style: str) -> alt.Layer
 def input_worth(inputs: pd.DataFrame) -> Figure:
     """What it would be worth to know each input exactly."""
     drawn, left_out = _first_rows(inputs, "inputs")
-    chart = _bars(drawn, "worth_knowing", "Dollars a house", DOLLARS)
+    chart = _bars(drawn, "worth_knowing", "Worth for one house", DOLLARS)
     caption = f"A bar is what you would gain on average by learning that one input before you choose.{left_out}"
     return Figure("What is worth knowing", chart, {"inputs": drawn}, caption)
 
@@ -94,12 +97,12 @@ def input_shares(inputs: pd.DataFrame) -> Figure:
     """The share of the variance in the best retrofit's net present value that each input explains."""
     drawn, left_out = _first_rows(inputs.sort_values("share", ascending=False, kind="stable"), "inputs")
     chart = _bars(drawn, "share", "Share of the variance", ".0%")
-    caption = f"A bar is the part of the variance in the best retrofit's value that one input explains alone.{left_out}"
+    caption = f"A bar is the share of the variance in the best retrofit's value that comes from that input.{left_out}"
     return Figure("What makes the value uncertain", chart, {"inputs": drawn}, caption)
 
 
 def _thinned(target: pd.DataFrame) -> tuple[pd.DataFrame, str]:
-    """The target's rows, or for a large survey their weighted means at each whole speed."""
+    """The target's rows, and a sentence for the caption. A large survey is averaged at each whole speed."""
     if len(target) <= MOST_POINTS:
         return target, ""
     weighted = target.assign(wind_speed=np.rint(target["wind_speed"]), di=target["di"] * target["houses"])
@@ -131,7 +134,7 @@ def calibration_fit(target: pd.DataFrame, curves: pd.DataFrame) -> Figure:
         of_points.transform_filter("datum.fitted").mark_circle(size=36, opacity=0.75).encode(colour),
         of_points.transform_filter("!datum.fitted").mark_point(size=30, color=GREY, strokeWidth=1),
     ).properties(**WIDE)
-    caption = f"Both curves are of houses that the fit did not see.{averaged}"
+    caption = f"Both curves come from other random houses than those that were used to find the factors.{averaged}"
     if not points["fitted"].all():
         caption += " Hollow points lie outside the scenario's speeds, and were not fitted."
     data = {"target": points.assign(series="Target"), "curves": lines}

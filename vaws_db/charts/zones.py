@@ -66,7 +66,7 @@ def zone_table(scenario: Scenario) -> Table:
         for zone in scenario["zones"]:
             rows.append({"Zone": zone.name} | {heading: of[zone.name][position] for heading, of in values.items()})
             picks.append(position)
-    return Table("", pd.DataFrame(rows), picked_by=("direction", picks))
+    return Table("The zones' values", pd.DataFrame(rows), picked_by=("direction", picks))
 
 
 def _by_direction(scenario: Scenario, value: ZoneValue) -> dict[str, list[float]]:
@@ -128,7 +128,7 @@ def _zone_plan(scenario: Scenario, value: ZoneValue, direction: str | None) -> F
         data[data_name] = plan.shapes(outlines).assign(by_direction=[values[name] for name in outlines])
         panel = _panel(plan, data_name, value, end)
         if lender:
-            title = alt.Title(f"In the outlines of the {lender} that they load", fontWeight="normal", fontSize=12)
+            title = alt.Title(f"Zones in the outlines of the group {lender}", fontWeight="normal", fontSize=12)
             panel = panel.properties(title=title)
         panels.append(panel)
     missing = len(values) - sum(len(outlines) for outlines in sheets.values())
@@ -136,7 +136,7 @@ def _zone_plan(scenario: Scenario, value: ZoneValue, direction: str | None) -> F
         value.title,
         alt.vconcat(*panels),
         data,
-        caption=f"Zones that have no outline, and are not drawn: {missing}." if missing else "",
+        caption=f"The plan leaves out the zones that have no outline: {missing} of them." if missing else "",
         picks={"direction": DIRECTIONS.index(direction)},
         picked="" if value is CPI_ALPHA else f"Wind from {direction}",
     )

@@ -93,7 +93,7 @@ def _sheeting_strength(joints: Joints, zone: Zone) -> Spread:
 
 
 def _add_rafters(connections: _Connections, house: Description, faces: list[Face], battens: dict[str, str]) -> None:
-    """`battens` has the name of each zone's batten connection."""
+    """Add a rafter connection at each support. `battens` has the name of each zone's batten connection."""
     shape = house.shape
     frames = Frames(shape, faces)
     sources: dict[Support, dict[str, float]] = defaultdict(dict)

@@ -25,10 +25,10 @@ class _Repair(NamedTuple):
     rate: float  # dollars per m² of the surface
     factor: tuple[float, float, float]
     linings: float  # as a share of the house's cost
-    full_ingress: float  # the same; it is least where the repair already replaces the linings
+    full_ingress: float  # the cost of full water ingress, as such a share
 
 
-# The first of these that is damaged prices the water.
+# Of the repairs that a house needs, the first in this order sets the price of its water damage.
 _REPAIRS = {
     WALL_SCENARIO: _Repair("walls", 527, _WALL_FACTOR, linings=0.445, full_ingress=0.05),
     FRAME_LOST: _Repair("roof", 317, _ROOF_FACTOR, linings=0.042, full_ingress=0.25),

@@ -1,4 +1,4 @@
-"""A description's text in, a checked scenario out."""
+"""Building a checked scenario from the text of a description."""
 
 import re
 

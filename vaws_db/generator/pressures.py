@@ -17,11 +17,16 @@ _LOCAL_STEP = 0.5
 
 
 def _mean_wall_cpe(shape: Shape, wall: Wall, wind: Wall, stretch: tuple[float, float]) -> float:
-    near, far = stretch
-    if wind.east > 0 or wind.north > 0:  # the wind comes from the wall's far end
-        near, far = (shape.wall_length(wall) - along for along in reversed(stretch))
-    bands = standard.wall_bands(shape, wall, wind)
-    return sum(band.cpe * max(0.0, min(far, band.end) - max(near, band.start)) for band in bands) / (far - near)
+    """The standard's coefficient in a straight wind, averaged along a stretch of the wall."""
+    near, far = stretch  # from the windward corner
+    if wind.east > 0 or wind.north > 0:  # the stretch is measured from the leeward corner
+        length = shape.wall_length(wall)
+        near, far = length - far, length - near
+    total = 0.0
+    for band in standard.wall_bands(shape, wall, wind):
+        overlap = max(0.0, min(far, band.end) - max(near, band.start))
+        total += band.cpe * overlap
+    return total / (far - near)
 
 
 def wall_cpe(shape: Shape, wall: Wall, direction: str, stretch: tuple[float, float]) -> float:
@@ -34,8 +39,10 @@ def wall_cpe(shape: Shape, wall: Wall, direction: str, stretch: tuple[float, flo
 
 def _downwind(shape: Shape, wind: Wall, start: float, end: float) -> Polygon:
     """The part of the roof's plan that lies between two distances from its windward edge."""
-    west, east = -shape.end_eaves, shape.length + shape.end_eaves
-    south, north = -shape.eaves, shape.width + shape.eaves
+    west = -shape.end_eaves
+    east = shape.length + shape.end_eaves
+    south = -shape.eaves
+    north = shape.width + shape.eaves
     depth = east - west if wind.is_end else north - south
     near, far = (min(max(distance, 0), depth) for distance in (start, end))
     bounds = {
@@ -51,14 +58,16 @@ def _upwind_edges(face: Face, wind: Wall) -> list[LineString]:
     """The ridge, hips and outer edges over which the wind comes onto a face."""
     edges = []
     for (x0, y0), (x1, y1) in pairwise(face.outline.exterior.coords):
-        outward_east, outward_north = y1 - y0, x0 - x1  # the outline runs anticlockwise
+        # The outline runs anticlockwise, so this normal points out of the face.
+        outward_east = y1 - y0
+        outward_north = x0 - x1
         if outward_east * wind.east + outward_north * wind.north > TINY:
             edges.append(LineString([(x0, y0), (x1, y1)]))
     return edges
 
 
 def _near_edges(shape: Shape, face: Face, wind: Wall, width: float) -> Geometry:
-    """What is within `width` of the windward edge or, unless the roof is flat, behind the ridge or a hip."""
+    """The region within `width` of the windward edge. Unless the roof is flat, also that behind the ridge or a hip."""
     edges = _upwind_edges(face, wind) if shape.pitch >= standard.LOW_PITCH else []
     return shapely.union_all([_downwind(shape, wind, 0, width), *(edge.buffer(width) for edge in edges)])
 

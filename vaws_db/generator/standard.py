@@ -64,6 +64,7 @@ def edge_width(shape: Shape) -> float:
 
 @lru_cache(maxsize=16)  # asked for again by every zone on the eaves
 def wall_bands(shape: Shape, wall: Wall, wind: Wall) -> list[Band]:
+    """The coefficients of a wall, which depend on whether it is windward, leeward or at the side."""
     if wall.facing(wind) > 0:
         return _everywhere(WINDWARD_WALL)
     if wall.facing(wind) == 0:

@@ -46,7 +46,7 @@ class Frames:
         return "girder" if from_corner < half_span + TINY else ""
 
     def outline(self, support: Support) -> Polygon:
-        """The part of the roof that is lost with a support: its frame's strip, or the whole of a hip's corner."""
+        """The part of the roof that is lost with a support. That is its frame's strip, or the whole corner of a hip."""
         face = self._faces[support.wall]
         strip = face.strips[support.frame]
         if self.position(support) != "corner":
@@ -62,7 +62,7 @@ class Frames:
         A load on the eaves lies outside the span, so the near support takes more than all of it.
         """
         along = face.frames[zone.frame]
-        span = self._from_corner(face, zone.frame)
+        span = self._from_corner(face, zone.frame)  # of a jack frame, since the hips run at 45° in plan
         position = self.position(Support(face.wall, zone.frame))
         if position not in ("corner", "jack"):
             from_south = zone.inward if face.wall == SOUTH else self._shape.width - zone.inward
@@ -82,6 +82,7 @@ class Frames:
         return Support(wall, next(i for i, along in enumerate(self._faces[wall].frames) if abs(along - x) < 2 * TINY))
 
     def _truss(self, x: float, from_south: float) -> dict[Support, float]:
+        """The shares of a load on the full truss at `x`."""
         to_north = from_south / self._shape.width
         return {self._support_at(SOUTH, x): 1 - to_north, self._support_at(NORTH, x): to_north}
 

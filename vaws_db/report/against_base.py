@@ -24,6 +24,7 @@ def _compared(
     ranking: pd.DataFrame | None,
     budget: float | None,
 ) -> Compared:
+    """The comparison under the subjects' labels. `ranking` holds the same runs, and is None without a hazard."""
     base, *others = subjects
     subjects = [base, *(replace(other, changes=changes_in_words(sql, base.run_id, other.run_id)) for other in others)]
     labels = {subject.run_id: subject.label for subject in subjects}
@@ -55,19 +56,24 @@ def compared_runs(
         if len(subjects) == 1:  # the page then shows none of the figures that `compare` warns about
             comparison = replace(comparison, warnings=tuple(subjects[0].warnings))
         return _compared(sql, subjects, comparison, None, budget)
-    # The verdict calls the base "doing nothing". A scenario that is named like that option goes by its run.
+    # The verdict calls the base "doing nothing". A scenario that is named "none" must not be taken for it.
     names = [subject.tag if subject.label == NO_MEASURE else subject.label for subject in subjects[1:]]
     ranking = ranked(comparison.table.assign(measures=[NO_MEASURE, *names]), budget)
-    return replace(
-        _compared(sql, subjects, comparison, ranking, budget), verdict=verdict(sql, ranking, pricing, budget)
-    )
+    compared = _compared(sql, subjects, comparison, ranking, budget)
+    return replace(compared, verdict=verdict(sql, ranking, pricing, budget))
+
+
+def option_label(measures: str) -> str:
+    """What a table or a chart calls an option. The spaces let a long combination wrap."""
+    return option_name(measures).replace("+", " + ")
 
 
 def _as_option(subject: Subject, measures: str) -> Subject:
     """The subject under the names of its measures, which a study joins with +."""
-    names = tuple(measures.split("+"))
-    label = " + ".join(names)
-    return replace(subject, label=subject.label if label == option_name(NO_MEASURE) else label, measures=names)
+    label = option_label(measures)
+    if label == option_name(NO_MEASURE):  # a measure that is named like the base keeps its scenario's name
+        label = subject.label
+    return replace(subject, label=label, measures=tuple(measures.split("+")))
 
 
 def compared_study(sql: DuckDBPyConnection, name: str, budget: float | None) -> list[Compared]:

@@ -34,15 +34,23 @@ def damage_in_words(subject: Subject) -> str:
     return f"In a gust of {_speed_at(subject, 0.5)}, repairs cost on average half as much as replacing the house."
 
 
+def solver_in_words(results: Curves) -> str:
+    """One sentence that names the run's solver, with its step if the damage depends on that."""
+    settings = results.scenario.settings
+    if settings["options.solver"] == "continuous":
+        return "The solver is continuous, so the damage does not depend on a step of wind speed."
+    return f"The solver is stepped, as in VAWS, with steps of {settings['main.wind_speed_increment']:g} m/s."
+
+
 def run_facts(compared: Compared, results: Curves) -> Facts:
     """The headline figures of one run."""
     subject = results.subject
     damage = subject.vulnerability.mean_di.to_numpy()
-    facts = {"10 % mean damage": _speed_at(subject, 0.1), "50 % mean damage": _speed_at(subject, 0.5)}
+    facts = {"Gust at 10 % damage": _speed_at(subject, 0.1), "Gust at 50 % damage": _speed_at(subject, 0.5)}
     if levels_off_near(damage, 0.9):  # the speed at which such a curve touches 0.9 is a matter of chance
-        facts["Mean damage levels off at"] = f"{100 * damage[-1]:.0f} %"
+        facts["Damage levels off at"] = f"{100 * damage[-1]:.0f} %"
     else:
-        facts["90 % mean damage"] = _speed_at(subject, 0.9)
+        facts["Gust at 90 % damage"] = _speed_at(subject, 0.9)
     facts["Replacement cost"] = cell(results.scenario.house.replace_cost, DOLLARS)
     if compared.hazard:
         facts["Average annual loss"] = cell(compared.table.aal[0], money.yearly_dollars(compared))
@@ -80,11 +88,13 @@ def _best_option(compared: Compared) -> list[Block]:
         "Benefit / cost": cell(best.bcr, ".2f"),
     }
     changes = compared.subjects[compared.best].changes
-    return [lead, *([Text(f"What {best.label} changes: {changes}.")] if changes else []), Facts(facts)]
+    if not changes:
+        return [lead, Facts(facts)]
+    return [lead, Text(f"The option {best.label} means: {changes}."), Facts(facts)]
 
 
 def _cautions(compared: Compared) -> list[Block]:
-    """The first warnings, since what may mislead belongs beside the answer and not only at the end."""
+    """The first few warnings. They stand beside the answer, because a reader may never reach the end."""
     warnings = warnings_of([compared])
     blocks: list[Block] = [Text(warning, "warning") for warning in warnings[:LISTED_WARNINGS]]
     if more := warnings[LISTED_WARNINGS:]:
@@ -100,7 +110,7 @@ def _origins(compared: Compared) -> Text:
     return Text("\n".join(lines), "note")
 
 
-def _several(compared: Compared) -> list[Block]:
+def _of_several_runs(compared: Compared) -> list[Block]:
     blocks = _best_option(compared) if compared.hazard else [Text(half_damage_in_words(compared), "lead")]
     blocks += [*_cautions(compared), money.comparison_table(compared)]
     blocks.append(Text(" ".join(compared.notes), "note"))
@@ -111,10 +121,10 @@ def _several(compared: Compared) -> list[Block]:
     return [*blocks, comparison.curves_together(compared), attempt(comparison.benefit, compared)]
 
 
-def _one(compared: Compared, results: Curves) -> list[Block]:
+def _of_one_run(compared: Compared, results: Curves) -> list[Block]:
     blocks = [Text(damage_in_words(results.subject), "lead"), run_facts(compared, results), *_cautions(compared)]
-    if compared.hazard:
-        blocks.append(Text(" ".join(compared.notes), "note"))
+    pricing_notes = compared.notes if compared.hazard else ()
+    blocks.append(Text(" ".join([solver_in_words(results), *pricing_notes]), "note"))
     return [*blocks, curves.vulnerability(results), fits.vulnerability_table(results)]
 
 
@@ -122,7 +132,7 @@ def answer(cases: Sequence[Compared], first: Curves) -> Section:
     """The summary. `first` holds the curves of the first case's base."""
     compared = cases[0]
     if len(compared.subjects) == 1 and not compared.varied:
-        return Section("Summary", _one(compared, first))
+        return Section("Summary", _of_one_run(compared, first))
     if compared.varied:
-        return Section("Summary", [Tabs([Part(case.varied, _several(case)) for case in cases])])
-    return Section("Summary", _several(compared))
+        return Section("Summary", [Tabs([Part(case.varied, _of_several_runs(case)) for case in cases])])
+    return Section("Summary", _of_several_runs(compared))

@@ -4,11 +4,18 @@ from collections.abc import Mapping, Sequence
 from textwrap import shorten
 
 import numpy as np
-import pandas as pd
 
 from vaws_db.charts.contents import Compared, Curves
-from vaws_db.charts.money import by_falling_value, changes_of, half_damage_speeds, yearly_dollars
+from vaws_db.charts.money import (
+    HALF_DAMAGE,
+    affordable,
+    by_falling_value,
+    changes_of,
+    half_damage_speeds,
+    yearly_dollars,
+)
 from vaws_db.charts.page import DOLLARS, Block, Facts, Table, Text, cell
+from vaws_db.charts.uncertainty import chance_in_words
 from vaws_db.report.answer import damage_in_words, half_damage_in_words, run_facts
 
 Chances = Mapping[int, float]  # by a run's position: the chance that its option pays, from a stored sensitivity
@@ -20,13 +27,6 @@ _LONGEST_IN_ANSWER = 400
 
 def _clipped(text: str, length: int) -> str:
     return text if len(text) <= length else shorten(text, length, placeholder=" … (see the full report)")
-
-
-def _percent(chance: float) -> str:
-    """A chance that comes from a limited number of draws, and so is never shown as certain."""
-    if chance > 0.99:
-        return "over 99 %"
-    return "under 1 %" if chance < 0.01 else f"{100 * chance:.0f} %"
 
 
 def _within_budget(compared: Compared) -> str:
@@ -41,7 +41,7 @@ def _described(compared: Compared, position: int) -> str:
 def _on_chance(compared: Compared, position: int, chances: Chances) -> list[str]:
     if position not in chances:
         return []
-    return [f"Allowing for errors in the inputs, the chance that it pays is {_percent(chances[position])}."]
+    return [f"Allowing for errors in the inputs, the chance that it pays is {chance_in_words(chances[position])}."]
 
 
 def _when_one_pays(compared: Compared, position: int, chances: Chances) -> list[str]:
@@ -66,19 +66,19 @@ def _when_none_pays(compared: Compared, chances: Chances) -> list[str]:
         f"Doing nothing is best: no option{_within_budget(compared)} saves more than it costs.",
         f"Wind damage to the house as it stands costs {loss} a year on average.",
     ]
-    budget = np.inf if compared.budget is None else compared.budget
-    affordable = [position for position in by_falling_value(compared) if compared.table.cost[position] <= budget]
-    if not affordable:
+    options = affordable(compared)
+    if not options:
         return sentences
-    nearest = compared.table.iloc[affordable[0]]
+    position = options[0]
+    nearest = compared.table.iloc[position]
     sentences.append(
-        f"The option that comes nearest is {_described(compared, affordable[0])}. It costs "
+        f"The option that comes nearest is {_described(compared, position)}. It costs "
         f"{cell(nearest.cost, DOLLARS)}, and over {compared.life:g} years leaves the owner "
         f"{cell(-nearest.npv, DOLLARS)} worse off in today's dollars."
     )
     if nearest.npv_high > 0:
         sentences.append("Too few houses were simulated to be sure of that.")
-    return sentences + _on_chance(compared, affordable[0], chances)
+    return sentences + _on_chance(compared, position, chances)
 
 
 def answer_blocks(compared: Compared, base: Curves, chances: Chances) -> list[Block]:
@@ -90,8 +90,7 @@ def answer_blocks(compared: Compared, base: Curves, chances: Chances) -> list[Bl
             lead = f"Wind damage to this house costs {loss} a year on average. {lead}"
         return [Text(lead, "lead"), run_facts(compared, base)]
     if compared.hazard is None:
-        meaning = "Half damage means that repairs cost half as much as a new house."
-        return [Text(f"{half_damage_in_words(compared)} {meaning}", "lead")]
+        return [Text(f"{half_damage_in_words(compared)} {HALF_DAMAGE}", "lead")]
     if not compared.best:
         return [Text(" ".join(_when_none_pays(compared, chances)), "lead")]
     best = compared.table.iloc[compared.best]
@@ -105,7 +104,7 @@ def answer_blocks(compared: Compared, base: Curves, chances: Chances) -> list[Bl
 
 
 def by_importance(compared: Compared) -> list[int]:
-    """The positions of the options in the order in which they earn a row: the best, single measures, then by value."""
+    """The positions of the options, with the best first, then the single measures, and then the rest by value."""
     ranked = by_falling_value(compared) if compared.hazard else list(range(1, len(compared.subjects)))
     singles = [position for position in ranked if len(compared.subjects[position].measures) == 1]
     best = [compared.best] if compared.best else []
@@ -118,31 +117,27 @@ def options_table(compared: Compared, shown: Sequence[int], chances: Chances) ->
     positions = [0, *(position for position in ranked if position in shown)]
     table = compared.table.loc[positions]
     is_option = table.index > 0
-    frame = pd.DataFrame({"Option": table.label, "Cost": table.cost})
-    formats = {"Cost": DOLLARS}
-
-    def add(heading: str, values: object, style: str) -> None:
-        frame[heading] = values
-        formats[heading] = style
-
+    columns = {"Option": (table.label, None), "Cost": (table.cost, DOLLARS)}
     if compared.hazard:
-        add("Yearly cost of damage", table.aal, yearly_dollars(compared))
-        add(f"Net gain over {compared.life:g} years", table.npv.where(is_option), DOLLARS)
-        add("Saved for each $1 spent", table.bcr.where(is_option), "$,.2f")
+        columns["Yearly cost of damage"] = (table.aal, yearly_dollars(compared))
+        columns[f"Net gain over {compared.life:g} years"] = (table.npv.where(is_option), DOLLARS)
+        columns["Saved for each $1 spent"] = (table.bcr.where(is_option), "$,.2f")
         caption = "Figures are for one house. The net gain is the repairs saved, in today's dollars, less the cost."
     else:
-        add("Gust at half damage (m/s)", half_damage_speeds(table), "s")
+        columns["Gust at half damage (m/s)"] = (half_damage_speeds(table), "s")
         caption = "No wind region or hazard was given, so the damage is not priced."
     if chances:
-        add("Chance that it pays", [_percent(chances[i]) if i and i in chances else "–" for i in positions], "s")
+        in_words = [chance_in_words(chances[position]) if position in chances else None for position in positions]
+        columns["Chance that it pays"] = (in_words, "s")
     if len(positions) < len(compared.subjects):
         caption += f" These are {len(shown)} of the {len(compared.subjects) - 1} options: the full report has them all."
     marked = [positions.index(compared.best or 0)] if compared.hazard else []
     asides = [_clipped(changes, _LONGEST_IN_TABLE) for changes in changes_of(compared, positions)]
-    return Table("The options", frame, formats, caption, marked=marked, asides=asides)
+    return Table.of_columns("The options", columns, caption, marked=marked, asides=asides)
 
 
 def _how_rare(chance: float) -> str:
+    """A yearly chance in everyday words, such as "1 in 500"."""
     if chance < 1e-6:
         return "under 1 in a million"
     years = float(f"{1 / chance:.2g}")
@@ -156,17 +151,14 @@ def damage_table(compared: Compared, results: Curves) -> Table:
     if len(round_ones) > 2:
         points = round_ones
     points = points.iloc[:: int(np.ceil(len(points) / _TABLED_SPEEDS))]
-    frame = pd.DataFrame(
-        {
-            "Gust at the site": [f"{speed:g} m/s ({3.6 * speed:.0f} km/h)" for speed in points.wind_speed],
-            "Average cost of repair": points.mean_di.to_numpy() * results.scenario.house.replace_cost,
-            "Share of a new house": points.mean_di.to_numpy(),
-        }
-    )
-    formats = {"Average cost of repair": DOLLARS, "Share of a new house": ".1%"}
+    columns = {
+        "Gust at the site": ([f"{speed:g} m/s ({3.6 * speed:.0f} km/h)" for speed in points.wind_speed], None),
+        "Average cost of repair": (points.mean_di * results.scenario.house.replace_cost, DOLLARS),
+        "Share of a new house": (points.mean_di, ".1%"),
+    }
     caption = "A gust is measured 10 m above the house's own terrain."
     if compared.hazard:
         caption += " The chance is that of a gust at least this strong."
-        frame["Chance in any year"] = [_how_rare(c) for c in compared.hazard.exceedance(points.wind_speed.to_numpy())]
-        formats["Chance in any year"] = "s"
-    return Table("What a gust costs", frame, formats, caption)
+        yearly_chances = compared.hazard.exceedance(points.wind_speed.to_numpy())
+        columns["Chance in any year"] = ([_how_rare(chance) for chance in yearly_chances], "s")
+    return Table.of_columns("What a gust costs", columns, caption)

@@ -16,7 +16,7 @@ from vaws_db.store.database_file import DatabaseFile
 
 
 def _new_folder(parent: Path, name: str) -> Path:
-    """Make a folder that did not exist, since another database beside this one numbers its runs from 1 too."""
+    """Make a new folder, with a number after `name` if that is taken. Another database may have the same run id."""
     parent.mkdir(exist_ok=True)
     for copy in count(1):
         folder = parent / (name if copy == 1 else f"{name}-{copy}")

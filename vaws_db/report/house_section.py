@@ -86,7 +86,7 @@ def _input_table(scenario: Scenario, name: str) -> Table:
     elif "source" in columns:
         frame = _sources_in_one_row(frame)
     if len(frame) > MOST_ROWS:
-        caption = f"The first {MOST_ROWS:,} of {len(frame):,} rows; `vawsdb checkout` writes them all. {caption}"
+        caption = f"These are the first {MOST_ROWS:,} of {len(frame):,} rows: `vawsdb checkout` writes all. {caption}"
     return Table(f"{name} ({len(frame):,})", frame.head(MOST_ROWS), caption=caption, folded=True)
 
 

@@ -44,9 +44,9 @@ class Choices:
 
 class _Drawn(NamedTuple):
     figure: Figure
-    origins: list[str]  # the lines that say which runs it is of
+    origins: list[str]  # a line for each run that it shows
     warnings: Sequence[str] = ()
-    heading: str = ""  # the study or the scenario that it is of, if it is not of runs
+    heading: str = ""  # names the study or the scenario, if the user asked for one
 
 
 def save_plot(
@@ -74,6 +74,7 @@ def save_plot(
 
 
 def _check_options(kind_name: str, request: Request, choices: Choices) -> None:
+    """Refuse the options, and the number of runs, that this kind of chart cannot use."""
     kind = KINDS[kind_name]
     allowed = list(kind.options)
     if kind.of == "runs":
@@ -157,7 +158,10 @@ def _read(sql: DuckDBPyConnection, kind: Kind, subject: Subject, choices: Choice
 
 
 def _one_model(subject: Subject, model: int, stored: int, what: str, option: str) -> range:
-    """The range of just `model`, which must be among the first `stored`. Those hold `what`, as `option` asked."""
+    """A range that holds only `model`.
+
+    The run stored its `what` for the first `stored` models. For a later model, the error says how to set `option`.
+    """
     if count("--model", model) >= subject.n_models:
         raise VawsError(f"run {subject.run_id} has no model {model}: its last is {subject.n_models - 1}")
     if model >= stored:

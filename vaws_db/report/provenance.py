@@ -99,7 +99,7 @@ def provenance(cases: Sequence[Compared], records: Sequence[RunRecord]) -> Secti
     tables = [_in_full(record) for record in records]
     blocks: list[Block] = list(tables)
     if len(records) > _MOST_UNFOLDED:
-        # Folded tables are not printed, so the short table identifies every run, and the best stays open.
+        # Folded tables are not printed. So a short table names every run, and the best option's table stays open.
         blocks = [_in_short(records)]
         if best := cases[0].best:
             blocks.append(tables.pop(best))

@@ -102,6 +102,7 @@ def _percentiles(columns: Sequence[str], levels: Sequence[int]) -> str:
 
 
 def read_curves(sql: DuckDBPyConnection, subject: Subject, scenario: Scenario) -> Curves:
+    """The run's results against speed, over all its models."""
     with_spread = ("water_ingress_cost", "cpi", "no_debris_items", "no_debris_impacts")
     means = ", ".join(f"avg({column}) AS {column}" for column in with_spread)
     by_speed = f"""
@@ -134,7 +135,7 @@ def _directions(sql: DuckDBPyConnection, subject: Subject, models: range) -> pd.
 
 
 def read_failures(sql: DuckDBPyConnection, subject: Subject, scenario: Scenario, models: range) -> Failures:
-    """Means and percentiles are of every stored model. `models` are also read one by one."""
+    """The run's failure speeds: their means and percentiles over every stored model, and those of each of `models`."""
     share = "count(capacity) / count(*) AS share_failed"
     connections = f"""
         SELECT conn_name, avg(capacity) AS mean_speed, {share},
@@ -155,7 +156,7 @@ def read_failures(sql: DuckDBPyConnection, subject: Subject, scenario: Scenario,
 def read_loads(
     sql: DuckDBPyConnection, subject: Subject, scenario: Scenario, models: range, connections: Sequence[str]
 ) -> Loads:
-    """The traces are in the order of `connections`. Each stops at the failure, since the load is 0 from there on."""
+    """The loads of `connections` in `models`, in that order. A trace stops where its connection fails."""
     # The stepped solver stores the load that broke the connection. The continuous one stores what is left afterwards.
     margin = 1e-6 if scenario.settings["options.solver"] == "stepped" else -1e-6
     query = f"""
@@ -180,7 +181,7 @@ def read_first_failures(sql: DuckDBPyConnection, subject: Subject) -> pd.DataFra
 
 
 def _weakest(failures: Failures, names: list[str], count: int) -> list[str]:
-    """The `count` of `names` that fail first on average, in their own order. Without results, the first `count`."""
+    """The `count` connections that fail first on average, in the order of `names`. Without results, the first ones."""
     if failures.connections.empty:
         return names[:count]
     weakest = set(failures.connections.sort_values(["mean_speed", "conn_name"]).conn_name[:count])
@@ -188,7 +189,7 @@ def _weakest(failures: Failures, names: list[str], count: int) -> list[str]:
 
 
 def _details(sql: DuckDBPyConnection, subject: Subject, runs: int) -> Details:
-    """As much of a run as fits on a page that details `runs` of them."""
+    """The results of one run, cut down to its share of the page's limits. `runs` is how many runs share them."""
     scenario = scenario_of(sql, subject)
     names = [row.conn_name for row in scenario["connections"]]
     room_for_models = max(1, MOST_FAILURE_SPEEDS // runs // len(names))

@@ -27,7 +27,7 @@ def _pricing_options(compared: Compared) -> list[str]:
         return []
     source = ["--region", hazard.region] if hazard.region else ["--hazard", str(hazard.file_name)]
     numbers = {"--discount": compared.discount, "--life": compared.life}
-    # A site factor that is given alone stands for the terrain too. Runs in different terrains each find their own.
+    # The site factor already allows for the terrain. If the runs differ in terrain, `compare` finds each one's.
     if compared.table.site_factor.nunique() == 1:
         numbers = {"--site-factor": hazard.site_factor, **numbers}
     return source + [word for flag, number in numbers.items() for word in (flag, f"{number:.10g}")]

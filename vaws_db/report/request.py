@@ -17,7 +17,7 @@ from vaws_db.studies.values import BUDGET
 
 
 def refuse(options: Mapping[str, Any], why: str, allowed: Collection[str] = ()) -> None:
-    """Raise for the first option that was given and is not allowed. If we ignored it, the user would think it used."""
+    """Raise for the first option that was given and is not allowed. Ignoring it would mislead the user."""
     for name, value in options.items():
         given = value is not None and value is not False
         if given and name not in allowed:
@@ -43,7 +43,7 @@ class Request:
         return vars(self.pricing) | {"budget": self.budget}
 
     def cases(self, file: DatabaseFile) -> list[Compared]:
-        """The runs beside their base. A study with `[vary]` has a case for each set of settings; all else has one."""
+        """The runs beside their base. There is one case, or one for each set of a study's varied settings."""
         budget = option_value(BUDGET, self.budget)
         if self.study is not None:
             refuse(vars(self.pricing), "cannot be given with --study, which has its own hazard and discounting")

@@ -34,7 +34,7 @@ def _plans(failures: Failures) -> Part:
     if len(failures.models):
         pickers.append(Picker("model", "Show", ["Mean", *roof.model_labels(failures.models)]))
     if 0 < len(failures.models) < failures.subject.detail:
-        note += f" The first {len(failures.models):,} models can be picked here."
+        note += f" The list offers the first {len(failures.models):,} models."
     if roof.has_fixed_scale(failures.scenario):
         settings = failures.scenario.settings
         fixed = f"Fixed, {settings['heatmap.vmin']:g} to {settings['heatmap.vmax']:g} m/s"
@@ -63,21 +63,23 @@ def _first_failures(types: pd.DataFrame) -> Table:
     if first.empty:
         raise NothingToDraw("No connection fails within the run's speeds.")
     shown = first.head(_LISTED_TYPES)
-    frame = pd.DataFrame(
-        {"Type": shown.type_name, "Houses": shown.share_first, "Median speed (m/s)": shown.median_speed_when_first}
-    )
+    columns = {
+        "Type": (shown.type_name, None),
+        "Houses": (shown.share_first, ".0%"),
+        "Median speed (m/s)": (shown.median_speed_when_first, ".1f"),
+    }
     caption = "Each row gives the share of houses in which that type is among the first to fail."
     if first.share_first.sum() > 1.005:
         caption += " The shares add up to over 100 %, because several types can fail at the same speed in one house."
     if len(shown) < len(first):
         caption += f" The query weakest_link lists all {len(first)} types."
-    return Table("What fails first", frame, {"Houses": ".0%", "Median speed (m/s)": ".1f"}, caption, wide=False)
+    return Table.of_columns("What fails first", columns, caption, wide=False)
 
 
 def failure_blocks(failures: Failures, first_failures: pd.DataFrame) -> list[Block]:
     """The plans of a run's failure speeds, and its charts by connection type."""
     plans = attempt(_plans, failures)
-    if failures.connections.empty:  # the plans have said so
+    if failures.connections.empty:  # `plans` is then a note that says why
         return [plans]
     types = [connections.strength(failures), connections.failure_speed(failures)]
     return [plans, Part("Connection types", [*types, attempt(_first_failures, first_failures)])]
@@ -99,7 +101,7 @@ def _by_run(
     if len(detailed) == count:
         return Section(title, [tabs])
     varied = f", with {cases[0].varied}" if cases[0].varied else ""
-    note = f"This section shows {len(detailed)} of the {count} runs{varied}. Any other can have a report of its own."
+    note = f"This section shows {len(detailed)} of the {count} runs{varied}. `vawsdb report RUN` shows any other."
     return Section(title, [Text(note, "note"), tabs])
 
 

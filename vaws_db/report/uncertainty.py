@@ -7,67 +7,76 @@ from duckdb import DuckDBPyConnection
 
 from vaws_db.charts.page import DOLLARS, Block, Facts, Part, Section, Table, Tabs, Text
 from vaws_db.charts.uncertainty import calibration_fit, input_shares, input_worth, npv_ranges
+from vaws_db.report.against_base import option_label
+from vaws_db.report.cautions import sentence
 from vaws_db.store.catalogue import Version
 from vaws_db.store.uncertainty import latest_sensitivity
 from vaws_db.studies.calibration_result import Calibration, stored_calibration
-from vaws_db.studies.ranking import option_name
 from vaws_db.studies.sensitivity_result import Sensitivity, current_sensitivity
+from vaws_db.studies.values import NO_MEASURE
 
 _TITLE = "If the inputs are wrong"
-# The columns of each table: field, heading and number format.
-_OPTION_COLUMNS = (
-    ("measures", "Option", None),
-    ("p_pays", "Pays", ".0%"),
-    ("p_best", "Is best", ".0%"),
-    ("npv_mean", "Mean NPV", DOLLARS),
-    ("npv_p05", "Low NPV", DOLLARS),
-    ("npv_p50", "Median NPV", DOLLARS),
-    ("npv_p95", "High NPV", DOLLARS),
-    ("bcr_p05", "Low benefit / cost", ".2f"),
-    ("bcr_p95", "High benefit / cost", ".2f"),
-)
-_INPUT_COLUMNS = (
-    ("input", "Input", None),
-    ("distribution", "Its factor", None),
-    ("worth_knowing", "Worth knowing", DOLLARS),
-    ("share", "Share of the variance", ".0%"),
+_WHAT_A_DRAW_IS = (
+    "Each draw multiplies every uncertain input by a random factor, and prices the options again. An input named "
+    "cost: is a measure's price, gain: is the strength that a measure adds, and hazard is the site's wind speeds."
 )
 
 
-def _table(
-    title: str, frame: pd.DataFrame, columns: tuple[tuple[str, str, str | None], ...], caption: str, folded: bool
-) -> Table:
-    shown = pd.DataFrame({heading: list(frame[field]) for field, heading, _ in columns})
-    return Table(title, shown, {heading: style for _, heading, style in columns if style}, caption, folded=folded)
+def _options_table(options: pd.DataFrame) -> Table:
+    is_retrofit = options["measures"] != NO_MEASURE
+    columns = {
+        "Pays": (options["p_pays"].where(is_retrofit), ".0%"),
+        "Is best": (options["p_best"], ".0%"),
+        "Mean NPV": (options["npv_mean"], DOLLARS),
+        "Low NPV": (options["npv_p05"], DOLLARS),
+        "Median NPV": (options["npv_p50"], DOLLARS),
+        "High NPV": (options["npv_p95"], DOLLARS),
+        "Low benefit / cost": (options["bcr_p05"], ".2f"),
+        "High benefit / cost": (options["bcr_p95"], ".2f"),
+    }
+    caption = "NPV is the net present value. One draw in twenty falls below the low value, and one above the high."
+    return Table.of_columns("Each option over the draws", {"Option": (options["label"], None)} | columns, caption)
 
 
-def _remarks(notes: tuple[str, ...], warnings: tuple[str, ...]) -> list[Block]:
-    return [*(Text(warning, "warning") for warning in warnings), *(Text(note, "note") for note in notes)]
+def _inputs_table(inputs: pd.DataFrame) -> Table:
+    columns = {
+        "Input": (inputs["input"], None),
+        "Its factor": (inputs["distribution"], None),
+        "Worth knowing": (inputs["worth_knowing"], DOLLARS),
+        "Share of the variance": (inputs["share"], ".0%"),
+    }
+    caption = "A factor that is given by its CoV is lognormal, with a mean of 1."
+    return Table.of_columns("The uncertain inputs", columns, caption, folded=True)
+
+
+def _warnings(warnings: Sequence[str]) -> list[Block]:
+    return [Text(sentence(warning), "warning") for warning in warnings]
 
 
 def _case_blocks(result: Sensitivity, varied: str) -> list[Block]:
+    """The verdict, charts and tables for one set of varied settings."""
     options = result.options[result.options["varied"] == varied]
+    options = options.assign(label=options["measures"].map(option_label))
     inputs = result.inputs[result.inputs["varied"] == varied]
-    named = options.assign(measures=options["measures"].map(option_name))
-    of_options = "NPV is the net present value. One draw in twenty falls below the low value, and one above the high."
     return [
         Text(result.verdicts[varied], "lead"),
-        npv_ranges(options),
-        _table("Each option over the draws", named, _OPTION_COLUMNS, of_options, folded=False),
+        *_warnings(result.warnings),
+        Text(_WHAT_A_DRAW_IS, "note"),
+        npv_ranges(options[options["measures"] != NO_MEASURE]),
+        _options_table(options),
         input_worth(inputs),
         input_shares(inputs),
         Text(result.unexplained_in_words(varied), "note"),
-        _table(
-            "The uncertain inputs", inputs, _INPUT_COLUMNS, "A CoV belongs to a lognormal with mean 1.", folded=True
-        ),
+        _inputs_table(inputs),
     ]
 
 
 def sensitivity_blocks(result: Sensitivity) -> list[Block]:
-    """The verdict, charts and tables of a sensitivity, with a tab for each set of varied settings."""
-    cases = [Part(varied, _case_blocks(result, varied)) for varied in result.verdicts]
-    blocks = cases[0].blocks if not cases[0].title else [Tabs(cases)]
-    return [*blocks, *_remarks(result.notes, result.warnings)]
+    """All that a page shows of a sensitivity. A study with `[vary]` has a tab for each set of settings."""
+    notes = Text(" ".join(result.notes), "note")
+    if list(result.verdicts) == [""]:
+        return [*_case_blocks(result, ""), notes]
+    return [Tabs([Part(varied, _case_blocks(result, varied)) for varied in result.verdicts]), notes]
 
 
 def sensitivity_section(sql: DuckDBPyConnection, study: str, budget: float | None = None) -> Section | None:
@@ -79,20 +88,22 @@ def sensitivity_section(sql: DuckDBPyConnection, study: str, budget: float | Non
         return None
     stale = (
         "The stored sensitivity is left out, because the study, its budget or its base has changed. "
-        "`vawsdb sweep` and `vawsdb sensitivity` on the study file bring both up to date."
+        "To bring it up to date, run `vawsdb sweep` and then `vawsdb sensitivity` on the study's file."
     )
     return Section(_TITLE, [Text(stale, "note")])
 
 
 def _calibration_blocks(fit: Calibration) -> list[Block]:
     factors = pd.DataFrame(list(fit.factors.items()), columns=["Input", "Factor"])
-    blocks: list[Block] = [
+    meaning = "The miss is the root mean square difference from the target, in damage index."
+    return [
         Text(f"{fit.ref} is {fit.parent} with factors that were fitted to {fit.target_name}.", "lead"),
-        Facts({"Rms miss before": f"{fit.rms_before:.3f}", "Rms miss after": f"{fit.rms_after:.3f}"}),
+        Facts({"Miss before the fit": f"{fit.rms_before:.3f}", "Miss after the fit": f"{fit.rms_after:.3f}"}),
+        *_warnings(fit.warnings),
         calibration_fit(fit.target, fit.curves),
         Table("Fitted factors", factors, {"Factor": ".3f"}, f"Each multiplies the value in {fit.parent}.", wide=False),
+        Text(" ".join([meaning, *fit.notes]), "note"),
     ]
-    return [*blocks, *_remarks(fit.notes, fit.warnings)]
 
 
 def calibration_section(sql: DuckDBPyConnection, versions: Sequence[Version]) -> Section | None:

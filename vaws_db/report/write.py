@@ -38,7 +38,7 @@ def write_report(
     site: str | None = None,
     author: str | None = None,
 ) -> Written:
-    """Write the page. A file that is in the way stays as it is unless all goes well."""
+    """Write the page. A file that already has that name is replaced only if all goes well."""
     request = Request(runs, study, scenario, pricing, budget)
     heading = Heading(title, site, author)
     target = file.output(output, hazard=pricing.hazard_path)

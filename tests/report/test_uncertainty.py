@@ -1,0 +1,55 @@
+"""What a report shows of a stored sensitivity and of a calibration."""
+
+import pandas as pd
+import pytest
+from houses import House
+from report_pages import Page
+
+
+def test_the_brief_gives_each_options_chance_of_paying(uncertain, tmp_path):
+    db, sensitivity = uncertain
+    db.report(study="doubt", brief=True, output=tmp_path / "brief.html")
+    page = Page(tmp_path / "brief.html")
+    pays = sensitivity.options.query("varied == 'main.wind_speed_max=80'").set_index("measures").p_pays
+    assert 0 < pays["ties"] < 1
+    table = page.tables["The options"]
+    shown = dict(zip(table.Option.str.partition("\n")[0], table["Chance that it pays"], strict=True))
+    assert shown["ties"] == f"{100 * pays['ties']:.0f} %"
+    assert shown["doing nothing"] == shown["ties + washers"] == "–"  # the combination is over the budget
+    assert f"the chance that it pays is {shown['ties']}" in page.text
+    assert "it was priced 16 times" in page.text
+    assert sensitivity.warnings and all(warning in page.text for warning in sensitivity.warnings)
+
+
+def test_the_brief_gives_no_chance_that_was_found_under_another_budget(uncertain, tmp_path):
+    db, _ = uncertain
+    db.report(study="doubt", brief=True, budget=5000, output=tmp_path / "brief.html")
+    assert "chance" not in Page(tmp_path / "brief.html").text.lower()
+
+
+def test_the_full_report_charts_each_case_of_the_sensitivity(uncertain, tmp_path):
+    db, sensitivity = uncertain
+    db.report(study="doubt", output=tmp_path / "study.html")
+    page = Page(tmp_path / "study.html")
+    assert len(sensitivity.verdicts) == 2
+    for varied, verdict in sensitivity.verdicts.items():
+        assert verdict in page.text
+        retrofits = sensitivity.options[(sensitivity.options.varied == varied)].query("measures != 'none'")
+        ranges = page.data(f"The range of each option's net present value · {varied}", "options")
+        assert list(ranges.label) == list(retrofits.measures)
+        assert list(ranges.npv_p05) == pytest.approx(list(retrofits.npv_p05))
+        inputs = sensitivity.inputs[sensitivity.inputs.varied == varied]
+        worth = page.data(f"What is worth knowing · {varied}", "inputs")
+        assert list(worth.worth_knowing) == pytest.approx(list(inputs.worth_knowing))
+
+
+def test_a_run_of_a_calibrated_house_shows_the_fit(db, tmp_path):
+    db.import_scenario(House().speeds(20, 80, 5).add_type("sheeting", cv=0.3).write(tmp_path / "roof"))
+    run = db.run(db.derive("roof", "true", strengthen={"sheeting": 1.5}), models=100)
+    target = db.sql("select wind_speed, mean_di as di from vulnerability where run_id = ?", [run.run_id])
+    fit = db.calibrate("roof", target, vary=["strength:sheeting"], name="fitted", models=100)
+    db.report(run, db.run(fit, models=100), output=tmp_path / "fitted.html")
+    page = Page(tmp_path / "fitted.html")
+    points = page.data("The fit to the target", "target")[["wind_speed", "di"]]
+    pd.testing.assert_frame_equal(points, target, check_dtype=False)
+    assert list(page.tables["Fitted factors"].Factor) == [f"{fit.factors['strength:sheeting']:.3f}"]
