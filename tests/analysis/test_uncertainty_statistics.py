@@ -55,7 +55,7 @@ def test_any_draws_give_shares_and_worths_within_their_bounds(draws, inputs, opt
     x = sobol_points(draws, inputs, seed)
     npv = np.random.default_rng(seed).normal(size=(draws, options)) * np.arange(options)
     found = importance(x, npv, 1)
-    assert ((found.shares >= 0) & (found.shares <= 1)).all()
+    assert found.shares.min() >= 0 and found.shares.sum() <= 1 + 1e-12
     assert (found.worth_knowing >= 0).all()
     assert chance_of_being_best(npv).sum() == pytest.approx(1)
 

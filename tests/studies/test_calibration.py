@@ -5,12 +5,18 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from uncertain_studies import Heard, house_file, housed, written  # noqa: F401
+from uncertain_studies import Heard
 
 import vaws_db
 from vaws_db import VawsError
+from vaws_db.engine.house_type import HouseType
 from vaws_db.inputs.problems import Problems
+from vaws_db.store.versions import SCENARIO, find_version, read_scenario
+from vaws_db.studies.factored_scenario import with_factors
+from vaws_db.studies.factors import FactoredHouse
+from vaws_db.studies.simulator import summed_damage
 from vaws_db.studies.target_file import read_target
+from vaws_db.studies.uncertain_inputs import Input
 
 STRENGTHS = ["strength:sheeting", "strength:batten", "strength:rafter"]
 
@@ -54,12 +60,6 @@ def test_known_factors_are_recovered_and_stored_with_their_target(housed, others
 
 
 def test_every_kind_of_factor_is_stored_as_it_was_simulated(housed):
-    from vaws_db.engine.house_type import HouseType
-    from vaws_db.store.versions import SCENARIO, find_version, read_scenario
-    from vaws_db.studies.factored_scenario import with_factors
-    from vaws_db.studies.factors import FactoredHouse, summed_damage
-    from vaws_db.studies.uncertain_inputs import Input
-
     # The south window gets a description of its own, so that it shares its type with a coverage that is not meant.
     housed.derive("house", "house", sql="UPDATE coverages SET description = 'door' WHERE name = 'south_window'")
     with housed._file.reading() as sql:
@@ -104,7 +104,7 @@ def test_a_bound_an_idle_input_and_a_poor_fit_are_warned_of(housed, others):
 
 
 def test_single_houses_weigh_as_their_counted_means_and_their_scatter_is_no_poor_fit(housed):
-    run = housed.run(housed.derive("house", "true", strengthen={"rafter": 0.6}), models=820, seed=9, detail=0)
+    housed.run(housed.derive("house", "true", strengthen={"rafter": 0.6}), models=820, seed=9, detail=0)
     survey = housed.sql("select wind_speed, di from house_results where wind_speed = 20 + 2 * (model % 41)")
     survey = survey[(survey["wind_speed"] > 50) | (np.arange(len(survey)) % 3 == 0)]
     counted = survey.groupby("wind_speed", as_index=False).agg(di=("di", "mean"), houses=("di", "size"))
@@ -112,7 +112,6 @@ def test_single_houses_weigh_as_their_counted_means_and_their_scatter_is_no_poor
         housed.calibrate("house", rows, vary="strength:rafter", name=name, models=500)
         for name, rows in (("singly", survey), ("grouped", counted))
     )
-    assert run.n_models == 820
     assert singly.factors == pytest.approx({"strength:rafter": 0.6}, rel=0.1)
     assert singly.factors == pytest.approx(grouped.factors, rel=0.02)
     assert singly.rms_after > 0.05

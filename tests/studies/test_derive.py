@@ -52,9 +52,9 @@ def test_a_chain_records_parents_and_edits_and_adds_up_costs(own, cli):
     assert (printed["scenario"], printed["version"], printed["created"]) == ("more'; --", 1, True)
     assert printed["changes"] == [
         "options.debris: from True to False",
+        "damage_factorings batten, rafter: removed",
         "conn_types batten: strength_mean from 9 to 13.5, strength_std from 2.25 to 3.375",
         "zones A1: area from 3 to 2.5",
-        "damage_factorings batten, rafter: removed",
     ]
     row = own.sql("from scenarios where scenario = ?", ["more'; --"]).iloc[0]
     assert (row.parent_scenario, row.parent_version, row.retrofit_cost, row.message) == ("straps", 1, 3500, "it's")

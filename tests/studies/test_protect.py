@@ -65,7 +65,7 @@ def test_a_description_leaves_other_coverages_of_its_type_alone(home, cli):
     assert "coverages 1: coverage_type from glass to glass_window" in printed
 
     runs = [home.run(name, models=100, overrides={"main.wind_speed_increment": 20}) for name in ("home", "shutters")]
-    query = "select momentum_capacity from coverage_results where run_id = ? order by name, model"
+    query = "select momentum_capacity from coverage_results where run_id = ? order by coverage_name, model"
     before, after = (home.sql(query, [run.run_id]).momentum_capacity for run in runs)
     assert (after / before).tolist() == pytest.approx([110 / 0.05] * 200 + [1] * 200)
     breaches = home.sql(

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.special import ndtr, ndtri
-from uncertain_studies import STUDY, Heard, house_file, housed, uncertain, written  # noqa: F401
+from uncertain_studies import STUDY, Heard, uncertain
 
 from vaws_db import VawsError
 
@@ -130,6 +130,29 @@ def test_the_default_inputs_are_printed_and_an_idle_one_gets_no_share(housed, wr
     assert factors[["hazard", "pressure"]].nunique().tolist() == [1024, 128]
     assert factors.drop(columns="debris").mean().tolist() == pytest.approx([1] * 8, abs=0.01)
     assert np.abs(factors.corr() - np.eye(9)).max(axis=None) < 0.1
+
+
+def test_a_range_with_equal_ends_fixes_the_factor(housed, written):
+    heard = Heard()
+    fixed = uncertain(strength__rafter="between = [0.7, 0.7]", cost__straps="cov = 0.2")
+    result = housed.sensitivity(written(ONE_MEASURE + fixed), draws=256, models=60, progress=heard)
+    assert heard.counts[-1] == (240, 240)  # two options under two solvers, each simulated once
+    weak = housed.run(housed.derive("house", "weak", strengthen={"rafter": 0.7}), models=60, seed=3, detail=0)
+    expected = housed.compare(weak, region="C", site_factor=0.9).table["aal"][0]
+    assert list(result.results.query("measures == 'none'")["aal"]) == pytest.approx([expected] * 256)
+    rafter = row_of(result.inputs, "input", "strength:rafter")
+    assert rafter["distribution"] == "fixed at 0.7"
+    assert [rafter["share"], rafter["worth_knowing"]] == pytest.approx([0, 0], abs=1e-9)
+
+
+def test_rounding_that_distorts_the_debris_of_some_draws_is_pointed_out(housed, written):
+    def warnings(ends):
+        study = written(ONE_MEASURE + uncertain(debris=f"between = {ends}"))
+        return [text for text in housed.sensitivity(study, draws=8, models=2).warnings if "rounding" in text]
+
+    assert warnings([1, 2]) == []
+    (warning,) = warnings([0.02, 1])
+    assert "Part of the effect of the input debris comes from that rounding" in warning
 
 
 def test_the_estimate_for_the_continuous_solver_is_that_of_a_continuous_study(housed, written):

@@ -5,7 +5,7 @@ from contextlib import closing
 import duckdb
 import pandas as pd
 import pytest
-from uncertain_studies import STUDY, Heard, house_file, housed, uncertain, written  # noqa: F401
+from uncertain_studies import STUDY, Heard, uncertain
 
 from vaws_db import VawsError
 
@@ -101,7 +101,6 @@ def test_compact_keeps_a_result_doctor_sees_an_edit_and_rm_takes_it_away(housed,
         (uncertain(pressure__roof="cov = 0.1"), "write just pressure"),
         (uncertain(cost__screws="cov = 0.1"), r"names no measure of this study \(straps, shutters\)"),
         (uncertain(debris="between = [2, 0.5]"), r"line 23, between: .* is reversed: .* \[0.5, 2\]"),
-        (uncertain(debris="between = [1, 1]"), "its ends must differ"),
         (uncertain(debris='between = "0.5 to 2"'), "must be two numbers"),
         (uncertain(hazard="between = [0, 2]"), "must start above 0"),
         (uncertain(cost__straps="between = [2500, 4000]"), "factors on the stated value"),

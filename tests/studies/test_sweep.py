@@ -2,10 +2,10 @@ import pandas as pd
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
+from uncertain_studies import Heard
 
 from vaws_db import VawsError
 from vaws_db.inputs.problems import Problems
-from vaws_db.progress import Progress
 from vaws_db.studies.ranking import ranked
 from vaws_db.studies.study_file import read_study
 
@@ -36,18 +36,6 @@ def study(tmp_path):
         return tmp_path / "study.toml"
 
     return write
-
-
-class Heard(Progress):
-    def __init__(self, stop_after=None):
-        self.notes, self.stop_after = [], stop_after
-
-    def note(self, text):
-        self.notes.append(text)
-
-    def advance(self, done, total):
-        if self.stop_after and done > self.stop_after:
-            raise KeyboardInterrupt
 
 
 def run_ids(result):

@@ -1,11 +1,5 @@
 """What the tests of sensitivity and calibration share."""
 
-import shutil
-
-import pytest
-from houses import full_house
-
-import vaws_db
 from vaws_db.progress import Progress
 
 STUDY = """\
@@ -35,32 +29,6 @@ def uncertain(**distributions):
     """[[uncertain]] tables, such as uncertain(cost__straps="cov = 0.2"). Two underscores stand for a colon."""
     tables = (f'\n[[uncertain]]\ninput = "{name.replace("__", ":")}"\n{line}\n' for name, line in distributions.items())
     return "".join(tables)
-
-
-@pytest.fixture(scope="session")
-def house_file(tmp_path_factory):
-    root = tmp_path_factory.mktemp("uncertain")
-    db = vaws_db.open(root / "vaws.duckdb")
-    db.import_scenario(full_house().speeds(20, 100, 2).write(root / "house"))
-    return db.path
-
-
-@pytest.fixture
-def housed(house_file, db):
-    """A database to write to, with `full_house()` as `house`. `cli` uses the same one."""
-    shutil.copyfile(house_file, db.path)
-    return db
-
-
-@pytest.fixture
-def written(tmp_path):
-    """Writes a text as a file beside the database, and gives its path."""
-
-    def write(text, name="study.toml"):
-        (tmp_path / name).write_text(text, encoding="utf-8")
-        return tmp_path / name
-
-    return write
 
 
 class Heard(Progress):

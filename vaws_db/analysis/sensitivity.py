@@ -10,7 +10,7 @@ from scipy.stats import qmc
 
 _INNER_KNOTS = (1, 2, 4, 8)
 _VALUES_PER_TERM = 8  # a curve with more terms than this allows would follow the noise
-_ROUNDS = 2
+_ROUNDS = 2  # of choosing each input's curve again, given the others
 
 
 def sobol_points(count: int, dimensions: int, seed: int) -> np.ndarray:
@@ -31,7 +31,8 @@ def _candidate_terms(values: np.ndarray) -> Iterator[np.ndarray]:
     distinct = np.unique(values)
     most_terms = len(distinct) // _VALUES_PER_TERM
     standard = (values - values.mean()) / (values.std() or 1.0)
-    for degree in range(1, max(1, min(3, most_terms)) + 1):
+    highest_degree = int(np.clip(most_terms, 1, 3))
+    for degree in range(1, highest_degree + 1):
         yield standard[:, None] ** np.arange(1, degree + 1)
     for count in _INNER_KNOTS:
         if count + 3 <= most_terms:
@@ -48,6 +49,7 @@ def _prediction_error(values: np.ndarray, terms: np.ndarray, outcomes: np.ndarra
     means = np.column_stack([np.bincount(group, outcome) / counts for outcome in outcomes.T])
     basis, _ = np.linalg.qr(np.column_stack([np.ones(len(first)), terms[first]]))
     residuals = means - basis @ (basis.T @ means)
+    # Leaving a value out of a linear fit divides its residual by one less its leverage, so one fit is enough.
     leverage = (basis**2).sum(axis=1, keepdims=True)
     misses = residuals / np.maximum(1 - leverage, 1e-12)
     return float(np.log((misses**2).sum(axis=0) + 1e-300).sum())
@@ -68,14 +70,14 @@ def main_effects(inputs: np.ndarray, outcomes: np.ndarray) -> list[np.ndarray]:
     Fitting all the curves together keeps the effect of one input out of the noise in another's.
     """
     centred = outcomes - outcomes.mean(axis=0)
-    terms = [next(_candidate_terms(values)) for values in inputs.T]
+    terms = [next(_candidate_terms(values)) for values in inputs.T]  # straight lines, to start with
     for _ in range(_ROUNDS):
         effects = _joint_fit(terms, centred)
         residuals = centred - sum(effects)
         for i, values in enumerate(inputs.T):
-            own = residuals + effects[i]
+            without_others = residuals + effects[i]
             candidates = list(_candidate_terms(values))
-            errors = [_prediction_error(values, candidate, own) for candidate in candidates]
+            errors = [_prediction_error(values, candidate, without_others) for candidate in candidates]
             terms[i] = candidates[int(np.argmin(errors))]
     return _joint_fit(terms, centred)
 
@@ -87,17 +89,27 @@ class Importance(NamedTuple):
     worth_knowing: np.ndarray  # the expected value of perfect information, in the unit of the NPV
 
 
+def _shares(effects: list[np.ndarray], outcome: np.ndarray) -> np.ndarray:
+    """Each effect's part of the variance of an outcome. The effects and the outcome are by draw."""
+    if np.ptp(outcome) == 0:
+        return np.zeros(len(effects))
+    explained = np.array([effect.var() for effect in effects])
+    unexplained = (outcome - sum(effects)).var()
+    # The outcome's own variance would also hold the chance correlation of the draws, and the shares could pass 1.
+    return np.asarray(explained / (explained.sum() + unexplained))
+
+
+def _worth_knowing(effect: np.ndarray, mean_npv: np.ndarray) -> float:
+    """The mean gain from choosing the best option given one input, in place of the option that is best on average."""
+    expected = mean_npv + effect  # by draw and option
+    gains = expected.max(axis=1) - expected[:, mean_npv.argmax()]
+    return float(gains.mean())
+
+
 def importance(inputs: np.ndarray, npv: np.ndarray, option: int) -> Importance:
     """`inputs` is by draw and input, and `npv` by draw and option. The shares are of the variance of `option`."""
     effects = main_effects(inputs, npv)
-    means = npv.mean(axis=0)
-    chosen = npv[:, option]
-    shares = np.zeros(len(effects))
-    if np.ptp(chosen) > 0:
-        shares = np.array([effect[:, option].var() for effect in effects]) / chosen.var()
-    # What is gained in each draw by changing from the option that is best on average to the best given the input.
-    worth = []
-    for effect in effects:
-        expected = means + effect
-        worth.append((expected.max(axis=1) - expected[:, means.argmax()]).mean())
-    return Importance(np.minimum(shares, 1.0), np.array(worth))
+    return Importance(
+        shares=_shares([effect[:, option] for effect in effects], npv[:, option]),
+        worth_knowing=np.array([_worth_knowing(effect, npv.mean(axis=0)) for effect in effects]),
+    )

@@ -36,5 +36,5 @@ LifeOption = Annotated[
     float | None, typer.Option("--life", metavar="YEARS", help="How long savings count. Default: 50.")
 ]
 BudgetOption = Annotated[
-    float | None, typer.Option("--budget", metavar="DOLLARS", help="The most that the best option may cost.")
+    float | None, typer.Option("--budget", metavar="DOLLARS", help="The most that an option may cost.")
 ]

@@ -59,8 +59,8 @@ def _print_curves(comparison: Comparison) -> None:
     say("farthest apart; --by-speed gives every speed. For annual loss, give --region or --hazard.")
 
 
-def _print_notes(notes: Sequence[str], warnings: Sequence[str], form: Format) -> None:
-    """Notes belong to a table for people. Beside CSV and JSON they go to stderr, like the warnings."""
+def print_notes(notes: Sequence[str], warnings: Sequence[str], form: Format) -> None:
+    """Print the notes under a table for people. Beside CSV and JSON they go to stderr, as the warnings always do."""
     for note in notes:
         if form == Format.table:
             say(note)
@@ -70,7 +70,7 @@ def _print_notes(notes: Sequence[str], warnings: Sequence[str], form: Format) ->
 
 
 def _print_runs_and_notes(comparison: Comparison, form: Format) -> None:
-    _print_notes([*(f"{line}." for line in comparison.runs), *comparison.notes], comparison.warnings, form)
+    print_notes([*(f"{line}." for line in comparison.runs), *comparison.notes], comparison.warnings, form)
 
 
 def print_by_speed(comparison: Comparison, form: Format) -> None:
@@ -96,9 +96,9 @@ def print_study(study: Study, form: Format) -> None:
         warnings[MOST_WARNINGS:] = [f"and {len(warnings) - MOST_WARNINGS} more, which `compare` gives run by run"]
     if form != Format.table:
         print_frame(study.ranking, form)
-        _print_notes(study.notes, warnings, form)
+        print_notes(study.notes, warnings, form)
         return
-    _print_notes([*study.notes, _UNITS, "* marks the options that no cheaper one beats."], warnings, form)
+    print_notes([*study.notes, _UNITS, "* marks the options that no cheaper one beats."], warnings, form)
     for varied, table in study.ranking.groupby("varied", sort=False):
         with_settings = f" with {varied}" if varied else ""
         models = int(table["n_models"].iloc[0])

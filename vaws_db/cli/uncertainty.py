@@ -20,7 +20,9 @@ from vaws_db.cli.app import (
     example,
     only_one,
 )
-from vaws_db.cli.output import print_frame, print_result, print_rows, say, tell, warn
+from vaws_db.cli.output import print_frame, print_result, print_rows, say
+from vaws_db.cli.pricing import BudgetOption
+from vaws_db.cli.retrofit_tables import print_notes
 
 if TYPE_CHECKING:
     from vaws_db.studies.calibration_result import Calibration
@@ -33,36 +35,39 @@ _STYLES = {
     **dict.fromkeys(("bcr_p05", "bcr_p50", "bcr_p95", "p_pays", "p_best", "share"), "z.2f"),
 }
 _OPTIONS_KEY = (
-    "NPV is in dollars, and bcr is benefit over cost. One draw in twenty falls below p05, and one above p95.\n"
-    "p_pays is the chance that the NPV is above 0, and p_best that it is the highest. --by-input ranks the inputs."
+    "NPV is in dollars, and bcr is benefit over cost. One draw in twenty falls below p05, and one above p95.",
+    "p_pays is the chance that the NPV is above 0, and p_best that it is the highest. --by-input ranks the inputs.",
 )
 _INPUTS_KEY = (
-    "share is the part of the variance in the best retrofit's NPV that the input explains alone.\n"
-    "worth_knowing is what knowing the input exactly, before you choose, would gain on average, in dollars a house."
+    "share is the part of the variance in the best retrofit's NPV that the input explains alone.",
+    "worth_knowing is what knowing the input exactly, before you choose, would gain on average, in dollars a house.",
 )
 
 
 def _print_for_people(result: Sensitivity, by_input: bool) -> None:
-    for note in result.notes:
-        say(note)
-    warn(result.warnings)
+    print_notes(result.notes, result.warnings, Format.table)
+    title = "Inputs" if by_input else "Options"
     frame = result.inputs if by_input else result.options
     for varied, verdict in result.verdicts.items():
-        say(f"\n{'Inputs' if by_input else 'Options'} for {result.base}" + (f" with {varied}:" if varied else ":"))
+        with_settings = f" with {varied}" if varied else ""
+        say(f"\n{title} for {result.base}{with_settings}:")
         print_frame(frame[frame["varied"] == varied].drop(columns="varied"), Format.table, _STYLES)
-        say(f"\n{_INPUTS_KEY}\n{result.unexplained_in_words(varied)}" if by_input else f"\n{_OPTIONS_KEY}")
+        say()
+        for line in [*_INPUTS_KEY, result.unexplained_in_words(varied)] if by_input else _OPTIONS_KEY:
+            say(line)
         say(f"\n{verdict}")
 
 
 def _print_for_programs(result: Sensitivity, by_input: bool, form: Format) -> None:
     frame = result.inputs.drop(columns="distribution") if by_input else result.options
-    print_frame(frame if frame["varied"].any() else frame.drop(columns="varied"), form)
-    for note in result.notes:
-        tell(f"note: {note}")
+    if not frame["varied"].any():
+        frame = frame.drop(columns="varied")
+    print_frame(frame, form)
+    notes = list(result.notes)
     for varied, verdict in result.verdicts.items():
-        case = f"with {varied}: " if varied else ""
-        tell(f"note: {case}{result.unexplained_in_words(varied) if by_input else verdict}")
-    warn(result.warnings)
+        conclusion = result.unexplained_in_words(varied) if by_input else verdict
+        notes.append(f"with {varied}: {conclusion}" if varied else conclusion)
+    print_notes(notes, result.warnings, form)
 
 
 @app.command(epilog=example("sensitivity study.toml", "sensitivity study.toml --by-input"))
@@ -77,7 +82,7 @@ def sensitivity(
         typer.Option(metavar="N", help="Houses in each draw. Default: 400, or the study's if only money is uncertain."),
     ] = None,
     by_input: Annotated[bool, typer.Option("--by-input", help="Print how much each input matters.")] = False,
-    budget: Annotated[float | None, typer.Option(metavar="DOLLARS", help="The most that an option may cost.")] = None,
+    budget: BudgetOption = None,
     threads: ThreadsOption = None,
     workers: WorkersOption = None,
     scheduler: SchedulerOption = None,
@@ -112,9 +117,7 @@ def _print_calibration(fit: Calibration, form: Format) -> None:
 
     values = {field.name: getattr(fit, field.name) for field in fields(StoredVersion)}
     values |= {"factors": fit.factors, "rms_before": fit.rms_before, "rms_after": fit.rms_after}
-    for note in fit.notes:
-        say(note) if form == Format.table else tell(f"note: {note}")
-    warn(fit.warnings)
+    print_notes(fit.notes, fit.warnings, form)
     if form == Format.table:
         say()
         print_rows(["input", "factor"], fit.factors.items(), form, {"factor": ".3f"})

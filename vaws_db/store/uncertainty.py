@@ -19,8 +19,10 @@ if TYPE_CHECKING:
 
 
 class _Layout(NamedTuple):
-    head: str
-    key: str
+    """The tables of one kind of result."""
+
+    head: str  # the table with one row for each result
+    key: str  # the column that ties the rows of a result together
     children: tuple[str, ...]
 
 
@@ -95,9 +97,8 @@ def _store(
     sql.execute(f"INSERT INTO vaws_store.{layout.head} ({', '.join(head)}) VALUES ({marks})", list(head.values()))
     for table in layout.children:
         frame = frames[table].assign(version_id=head["version_id"], position=range(len(frames[table])))
-        rows = pa.Table.from_pandas(
-            frame.drop(columns=layout.key, errors="ignore"), preserve_index=False
-        )  # NaN is NULL
+        frame = frame.drop(columns=layout.key, errors="ignore")  # `insert` adds the key
+        rows = pa.Table.from_pandas(frame, preserve_index=False)  # NaN becomes NULL
         insert(sql, table, layout.key, key, rows)
     checksum = _checksum(sql, layout, key)
     sql.execute(f"UPDATE vaws_store.{layout.head} SET checksum = ? WHERE {layout.key} = ?", [checksum, key])
@@ -109,20 +110,20 @@ def _frames(sql: DuckDBPyConnection, layout: _Layout, key: int) -> dict[str, "pd
     return {table: sql.execute(f"SELECT {columns} FROM vaws_store.{table} {own}").df() for table in layout.children}
 
 
-def _next(sql: DuckDBPyConnection, column: str) -> int:
+def _next_number(sql: DuckDBPyConnection, column: str) -> int:
     return int(scalar(sql, f"SELECT coalesce(max({column}), 0) + 1 FROM vaws_store.sensitivities"))
 
 
 def store_sensitivity(sql: DuckDBPyConnection, record: SensitivityRecord, frames: Mapping[str, "pd.DataFrame"]) -> None:
     """Add a result as the study's latest, within a transaction. `frames` are by child table."""
-    numbers = {"sensitivity_id": _next(sql, "sensitivity_id"), "asked": _next(sql, "asked")}
+    numbers = {"sensitivity_id": _next_number(sql, "sensitivity_id"), "asked": _next_number(sql, "asked")}
     _store(sql, _SENSITIVITY, record._asdict() | numbers | {"outdated": False, "created_at": now()}, frames)
 
 
 def ask_again(sql: DuckDBPyConnection, version_id: int, request_hash: str) -> bool:
     """Make the stored answer to a request its study's latest result. Returns False if there is none."""
     update = "UPDATE vaws_store.sensitivities SET asked = ?, outdated = false WHERE version_id = ? AND request_hash = ?"
-    return bool(scalar(sql, update, [_next(sql, "asked"), version_id, request_hash]))
+    return bool(scalar(sql, update, [_next_number(sql, "asked"), version_id, request_hash]))
 
 
 def mark_outdated(sql: DuckDBPyConnection, study: str, options_hash: str, inputs_hash: str) -> None:

@@ -22,8 +22,9 @@ from vaws_db.studies.calibration_fit import Fitter
 from vaws_db.studies.calibration_result import Calibration, stored_calibration
 from vaws_db.studies.derive import check_name_in_use
 from vaws_db.studies.factored_scenario import with_factors
-from vaws_db.studies.factors import check_target, checked_models
+from vaws_db.studies.factors import check_target
 from vaws_db.studies.sensitivity_result import fingerprint
+from vaws_db.studies.simulator import checked_models
 from vaws_db.studies.target_file import read_target
 from vaws_db.studies.uncertain_inputs import Input, parse_input
 from vaws_db.version import __version__
@@ -35,6 +36,7 @@ _PLACE = ("--vary", None, None)
 
 
 def _varied_inputs(vary: str | Sequence[str], scenario: Scenario) -> list[Input]:
+    """The inputs that `--vary` names. Raises InputError if one is not an input of this house."""
     texts = [vary] if isinstance(vary, str) else list(vary or ())
     if not 1 <= len(texts) <= MOST_INPUTS:
         raise VawsError(f"--vary needs from 1 to {MOST_INPUTS} inputs, such as strength:batten or pressure")
@@ -55,6 +57,7 @@ def _varied_inputs(vary: str | Sequence[str], scenario: Scenario) -> list[Input]
 
 
 def _request_hash(parent: str, fitter: Fitter) -> str:
+    """A hash of all that the fit depends on."""
     target = fitter.target
     points = [column.tolist() for column in (target.speeds, target.di, target.houses)]
     inputs = [str(named) for named in fitter.inputs]
@@ -63,11 +66,13 @@ def _request_hash(parent: str, fitter: Fitter) -> str:
 
 def _already_stored(sql: DuckDBPyConnection, name: str, request_hash: str) -> Calibration | None:
     """The newest version of `name`, if the same request made it."""
-    for newest in versions_of(sql, SCENARIO, name)[-1:]:
-        record = find_calibration(sql, newest.version_id)
-        if record is not None and record.request_hash == request_hash:
-            return stored_calibration(sql, newest)
-    return None
+    versions = versions_of(sql, SCENARIO, name)
+    if not versions:
+        return None
+    record = find_calibration(sql, versions[-1].version_id)
+    if record is None or record.request_hash != request_hash:
+        return None
+    return stored_calibration(sql, versions[-1])
 
 
 def _notes(fitter: Fitter) -> Iterator[str]:
@@ -120,7 +125,7 @@ def calibrate(
     with file.reading() as sql:
         parent = find_version(sql, SCENARIO, ref)
         original = read_scenario(sql, parent)
-        of_name = check_name_in_use(sql, parent, name)
+        name_warnings = check_name_in_use(sql, parent, name)
         fitter = Fitter(original, _varied_inputs(vary, original), points, models, machines, progress)
         request_hash = _request_hash(parent.ref, fitter)
         if known := _already_stored(sql, name, request_hash):
@@ -137,7 +142,7 @@ def calibrate(
     if models < FEW_MODELS:
         warnings.append(f"the fit rests on only {models:,} houses, so its factors are rough: use more --models")
     record = CalibrationRecord(
-        version_id=0,
+        version_id=0,  # not known until the version is stored
         request_hash=request_hash,
         target=points.name,
         n_models=models,
@@ -154,4 +159,4 @@ def calibrate(
         store_calibration(transaction.sql, record._replace(version_id=stored.version_id), frames)
         result = stored_calibration(transaction.sql, stored)
     assert result is not None
-    return replace(result, created=created, warnings=(*new.warnings, *of_name, *result.warnings))
+    return replace(result, created=created, warnings=(*new.warnings, *name_warnings, *result.warnings))

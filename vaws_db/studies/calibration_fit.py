@@ -12,9 +12,10 @@ from vaws_db.errors import VawsError
 from vaws_db.progress import Progress
 from vaws_db.runs.machines import Job, Machines
 from vaws_db.scenario.scenario import Scenario
-from vaws_db.studies.factors import PRESSURE, FactoredHouse, Simulator, components_meant
+from vaws_db.studies.factors import FactoredHouse, components_meant
+from vaws_db.studies.simulator import Simulator
 from vaws_db.studies.target_file import Target
-from vaws_db.studies.uncertain_inputs import Input
+from vaws_db.studies.uncertain_inputs import PRESSURE, Input
 
 SEARCH_MODELS = 250  # enough to find the right valley; the last descent has all the houses
 STARTS = 3
@@ -54,7 +55,7 @@ class Fitter:
         self.fitted = self.inside & (target.houses > 0)
         self._check_overlap()
         self.weights = target.houses[self.fitted] / target.houses[self.fitted].sum()
-        self.simulator = Simulator(machines, progress, self._most_houses(), bound="At most about")
+        self.simulator = Simulator(machines, progress, self._most_houses(), may_end_early=True)
 
     @property
     def fresh_seed(self) -> int:
@@ -77,22 +78,25 @@ class Fitter:
             raise VawsError(f"{target.name} has no houses within the scenario's speeds, {self.speed_range}")
 
     def _most_houses(self) -> int:
+        """The number of houses that are simulated if every descent takes all its steps."""
         count = len(self.inputs)
-        searching = len(search.scattered_trials(count)) + STARTS * search.trials_of_descent(count)
-        finishing = search.trials_of_descent(count) + 2 * count + 2
-        return searching * min(self.models, SEARCH_MODELS) + finishing * self.models
+        trials_on_few = len(search.scattered_trials(count)) + STARTS * search.trials_of_descent(count)
+        last_slopes = 2 * count
+        fresh_curves = 2
+        trials_on_all = search.trials_of_descent(count) + last_slopes + fresh_curves
+        return trials_on_few * min(self.models, SEARCH_MODELS) + trials_on_all * self.models
 
     def _misses(self, curve: np.ndarray) -> np.ndarray:
         """The curve less the target, at each fitted row."""
-        return np.asarray(
-            np.interp(self.target.speeds[self.fitted], self.house.speeds, curve) - self.target.di[self.fitted]
-        )
+        at_target = np.interp(self.target.speeds[self.fitted], self.house.speeds, curve)
+        return np.asarray(at_target - self.target.di[self.fitted])
 
     def rms(self, curve: np.ndarray) -> float:
         """The weighted root mean square miss of a mean curve."""
         return math.sqrt(self.weights @ self._misses(curve) ** 2)
 
     def _weighted_misses(self, models: int, logs: np.ndarray) -> np.ndarray:
+        """The misses by trial and row, from the logarithms of the factors by trial and input."""
         trials = (dict(zip(self.inputs, np.exp(trial), strict=True)) for trial in logs)
         curves = self.simulator.mean_curves(Job(self.house.under(factors), self.seed, models) for factors in trials)
         return np.array([self._misses(curve) for curve in curves]) * np.sqrt(self.weights)

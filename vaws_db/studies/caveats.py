@@ -10,7 +10,7 @@ from vaws_db.studies.economics import Pricing, hazard_at, own_terrain
 SIZE_SETTINGS = ("main.no_models", "main.random_seed")
 
 
-def _of_the_wind(base: ComparedRun, other: ComparedRun, priced: bool) -> Iterator[str]:
+def _about_solver_and_speeds(base: ComparedRun, other: ComparedRun, priced: bool) -> Iterator[str]:
     base_solver = base.settings["options.solver"]
     solver = other.settings["options.solver"]
     if solver != base_solver:
@@ -34,7 +34,7 @@ def _terrain_in_words(run: ComparedRun) -> str:
     return f"terrain category {terrain.category}" if terrain else "an unknown terrain"
 
 
-def _of_the_terrain(base: ComparedRun, other: ComparedRun, pricing: Pricing | None) -> Iterator[str]:
+def _about_terrain(base: ComparedRun, other: ComparedRun, pricing: Pricing | None) -> Iterator[str]:
     if _terrain_in_words(other) == _terrain_in_words(base):
         return
     differ = f"{other} is in {_terrain_in_words(other)} and the base in {_terrain_in_words(base)}"
@@ -52,14 +52,15 @@ def _of_the_terrain(base: ComparedRun, other: ComparedRun, pricing: Pricing | No
         )
 
 
-def _of_the_inputs(base: ComparedRun, other: ComparedRun) -> Iterator[str]:
+def _about_inputs(base: ComparedRun, other: ComparedRun) -> Iterator[str]:
     if base.replace_cost != other.replace_cost:
         yield (
             f"{other} has a replace_cost of ${other.replace_cost:,.0f} and the base ${base.replace_cost:,.0f}: "
             "each damage index is a share of its own"
         )
     overridden = {*base.run.changed_settings, *other.run.changed_settings} - {*SIZE_SETTINGS, "options.solver"}
-    if unlike := [name for name in sorted(overridden) if base.settings[name] != other.settings[name]]:
+    unlike = [name for name in sorted(overridden) if base.settings[name] != other.settings[name]]
+    if unlike:
         yield f"{other} and the base differ in their --set values, so the difference includes {', '.join(unlike)}"
     if base.run.engine_version != other.run.engine_version:
         yield f"{other} is from engine {other.run.engine_version} and the base from {base.run.engine_version}"
@@ -67,17 +68,17 @@ def _of_the_inputs(base: ComparedRun, other: ComparedRun) -> Iterator[str]:
         yield f"{other} took its strengths and pressures from {other.run.source_file}, so edits to them had no effect"
 
 
-def _of_the_lineage(base: ComparedRun, other: ComparedRun) -> Iterator[str]:
+def _about_lineage(base: ComparedRun, other: ComparedRun) -> Iterator[str]:
     """One warning if the two were derived from different versions of the same scenario."""
     if base.lineage[0] in other.lineage:
         return
     # Reversed, so that a name which occurs twice in a lineage keeps its nearest version.
-    under_base = dict(reversed(base.lineage))
-    under_other = dict(reversed(other.lineage[1:]))
-    for name, number in under_other.items():
-        if under_base.get(name, number) != number:
+    base_versions = dict(reversed(base.lineage))
+    other_versions = dict(reversed(other.lineage[1:]))
+    for name, number in other_versions.items():
+        if base_versions.get(name, number) != number:
             yield (
-                f"{other} was derived from {name}@{number} but the base rests on {name}@{under_base[name]}, so the "
+                f"{other} was derived from {name}@{number} but the base rests on {name}@{base_versions[name]}, so the "
                 "difference includes what changed between those: derive it again"
             )
             return
@@ -86,8 +87,8 @@ def _of_the_lineage(base: ComparedRun, other: ComparedRun) -> Iterator[str]:
 def mismatches(base: ComparedRun, other: ComparedRun, pricing: Pricing | None) -> list[str]:
     """A warning for each way in which two runs differ that is unlikely to be the retrofit."""
     return [
-        *_of_the_wind(base, other, priced=pricing is not None),
-        *_of_the_terrain(base, other, pricing),
-        *_of_the_inputs(base, other),
-        *_of_the_lineage(base, other),
+        *_about_solver_and_speeds(base, other, priced=pricing is not None),
+        *_about_terrain(base, other, pricing),
+        *_about_inputs(base, other),
+        *_about_lineage(base, other),
     ]

@@ -70,6 +70,7 @@ class Comparison(Shown):
 
 
 def _by_speed(base: ComparedRun, other: ComparedRun, paired: bool) -> Iterator[dict[str, Any]]:
+    """The rows of `Comparison.by_speed` for one run."""
     for speed in shared_speeds(base.speeds, other.speeds):
         before = damage_at(speed, base.speeds, base.di)
         after = damage_at(speed, other.speeds, other.di)
@@ -90,6 +91,7 @@ def _columns(name: str, interval: Interval) -> dict[str, float]:
 
 
 def _money(aal: float, saved: Interval, cost: float, economics: Economics) -> dict[str, float]:
+    """The columns that a hazard adds to the row of a run. `saved` is its yearly saving."""
     benefits = [yearly * economics.factor for yearly in saved]
     npv = Interval(*(benefit - cost for benefit in benefits))
     bcr = Interval(*(benefit / cost if cost > 0 else math.nan for benefit in benefits))
@@ -118,10 +120,13 @@ class _Comparer:
         # Only the base is named for an unknown terrain. A run in another terrain has its own warning.
         self.warnings = terrain_warnings(base.mean_curve, pricing.hazard) if pricing else []
         self.base_losses = self._losses(base)
-        self._add_row(base, True, self.base_losses, Interval(0.0, 0.0, 0.0))
+        self._add_row(base, paired=True, losses=self.base_losses, saved=Interval(0.0, 0.0, 0.0))
 
     def _losses(self, run: ComparedRun) -> np.ndarray:
-        """The annual loss of each model. Without a hazard it is a stand-in that differs wherever the damage does."""
+        """The annual loss of each model, after noting any warning about its range of speeds.
+
+        Without a hazard it is each model's summed damage, which serves only to count the houses that differ.
+        """
         if self.pricing is None:
             return np.asarray(run.di.sum(axis=0))
         hazard = hazard_at(self.pricing.hazard, run.settings)
@@ -166,11 +171,11 @@ class _Comparer:
     def _warn_of_few_houses(self, other: ComparedRun, paired: bool, losses: np.ndarray) -> None:
         fewest = min(self.base.run.n_models, other.run.n_models)
         # Paired houses whose losses are equal tell nothing about the size of the saving.
-        telling = np.count_nonzero(losses != self.base_losses) if paired else fewest
+        differing = np.count_nonzero(losses != self.base_losses) if paired else fewest
         if fewest == 1:
             self.warnings.append(f"there is no interval for {other}: that takes at least two models in each run")
-        elif 0 < telling < FEW_HOUSES:
-            self.warnings.append(f"the interval of {other} rests on only {telling} of the houses: run more models")
+        elif 0 < differing < FEW_HOUSES:
+            self.warnings.append(f"the interval of {other} rests on only {differing} of the houses: run more models")
 
     def add(self, other: ComparedRun) -> None:
         """Add the rows of a run, and what must be said about setting it beside the base."""

@@ -10,8 +10,8 @@ from vaws_db.scenario.scenario import Scenario
 from vaws_db.scenario.tables import TABLES
 from vaws_db.store.catalogue import Version
 from vaws_db.studies.derive import Derived, derived
-from vaws_db.studies.factors import DEBRIS, Components, components_meant, has_debris, source_items
-from vaws_db.studies.uncertain_inputs import Input
+from vaws_db.studies.factors import Components, components_meant, has_debris, source_items
+from vaws_db.studies.uncertain_inputs import DEBRIS, Input
 
 # By kind of input: the columns that it multiplies in every row, by table.
 _WHOLE_COLUMNS = {
@@ -28,6 +28,7 @@ _WHOLE_COLUMNS = {
 def _multiply(
     scenario: Scenario, table: str, names: Sequence[str], factor: float, meant: Callable[[Row], bool] = lambda _: True
 ) -> None:
+    """Multiply the named columns of a table, in the rows that are `meant`."""
     columns = [columns_of(TABLES[table])[name] for name in names]
     try:
         scenario.tables[table] = [scaled(row, columns, factor) if meant(row) else row for row in scenario[table]]

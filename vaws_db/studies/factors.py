@@ -1,42 +1,20 @@
-"""The mean curve of a scenario under a set of factors, computed in memory. Sensitivity and calibration rest on it."""
+"""A house under a set of factors on its inputs, made in memory. Sensitivity and calibration rest on it."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import closing
-from dataclasses import replace
-from itertools import tee
-from time import monotonic
 from typing import NamedTuple
 
 import numpy as np
 
-from vaws_db.engine.cohorts import cohorts_of, simulate_cohort
 from vaws_db.engine.house_type import HouseType
-from vaws_db.engine.jit import on_compile
 from vaws_db.engine.scaling import scaled
 from vaws_db.errors import VawsError
-from vaws_db.inputs.arguments import option_value
 from vaws_db.inputs.problems import Problems
-from vaws_db.progress import Progress
-from vaws_db.runs.machines import Job, Machines
-from vaws_db.runs.record import COMPILING
 from vaws_db.scenario.edits import COVERAGE_PREFIX, types_meant
 from vaws_db.scenario.scenario import Scenario
-from vaws_db.scenario.settings import SETTINGS
 from vaws_db.scenario.strengthened_coverages import coverages_meant
 from vaws_db.studies.study_file import Measure
-from vaws_db.studies.uncertain_inputs import OF_COMPONENTS, Input, Place
-
-DEBRIS = Input("debris")
-PRESSURE = Input("pressure")
-_MODELS = replace(SETTINGS["main.no_models"], name="models", default=None)
-_SECONDS_BEFORE_ESTIMATE = 2
-
-
-def checked_models(given: int | None) -> int | None:
-    """The value of `--models`, within the limits of a run."""
-    models: int | None = option_value(_MODELS, given)
-    return models
+from vaws_db.studies.uncertain_inputs import DEBRIS, OF_COMPONENTS, PRESSURE, REPAIR_COST, Input, Place
 
 
 class Components(NamedTuple):
@@ -62,7 +40,10 @@ def components_meant(target: str, *scenarios: Scenario) -> Components:
 
 def check_target(named: Input, scenarios: Sequence[Scenario], place: Place, problems: Problems) -> None:
     """Report a strength or a spread whose X matches nothing in any of the scenarios."""
-    if named.kind not in OF_COMPONENTS or any(components_meant(named.target, *scenarios)):
+    if named.kind not in OF_COMPONENTS:
+        return
+    meant = components_meant(named.target, *scenarios)
+    if meant.types or meant.coverages:
         return
     house = scenarios[0]
     targets = {name for row in house["conn_types"] for name in (row.type_name, row.group_name)}
@@ -72,6 +53,7 @@ def check_target(named: Input, scenarios: Sequence[Scenario], place: Place, prob
 
 
 def has_debris(scenario: Scenario) -> bool:
+    """Whether any debris flies at the house."""
     return bool(scenario.settings["options.debris"] and scenario.settings["debris.source_items"])
 
 
@@ -120,7 +102,9 @@ class FactoredHouse:
         """False where a factor on the input surely leaves the curve as it is."""
         if named.kind == "gain":
             return named in self._gains
-        return has_debris(self.scenario) if named == DEBRIS else named.needs_simulation
+        if named == DEBRIS:
+            return has_debris(self.scenario)
+        return named.needs_simulation
 
     def _on_components(self, factors: Mapping[Input, float]) -> Iterator[tuple[str, Components, float]]:
         """The kind (strength or spread), the components and the value of every factor that falls on components."""
@@ -155,64 +139,6 @@ class FactoredHouse:
             coverage_strength=by_coverage["strength"],
             coverage_spread=by_coverage["spread"],
             pressure=factors.get(PRESSURE, 1.0),
-            repair_cost=factors.get(Input("repair_cost"), 1.0),
+            repair_cost=factors.get(REPAIR_COST, 1.0),
             debris=debris,
         )
-
-
-def summed_damage(house_type: HouseType, seed: int, models: range) -> np.ndarray:
-    """The damage index by speed, summed over one cohort. This is the task that a thread or a Dask worker runs."""
-    return np.asarray(simulate_cohort(house_type, seed, models).houses.steps["di"].sum(axis=0))
-
-
-def _duration(seconds: float) -> str:
-    if seconds < 100:
-        return f"{5 * round(seconds / 5)} seconds"
-    return f"{seconds / 60:.0f} minutes" if seconds < 6000 else f"{seconds / 3600:.1f} hours"
-
-
-class Simulator:
-    """Gives mean curves, and reports progress towards `total` houses. It says once how long the rest will take."""
-
-    def __init__(self, machines: Machines, progress: Progress, total: int = 0, bound: str = "About") -> None:
-        self.machines = machines
-        self.progress = progress
-        self.total = total
-        self.done = 0
-        self._bound = bound  # the first words of the estimate
-        self._start: tuple[float, int] | None = None  # the time and count of the first result, which is after compiling
-        self._estimated = False
-
-    def mean_curves(self, jobs: Iterable[Job]) -> list[np.ndarray]:
-        """The mean damage index by speed of each job. The sums are taken in one order, on any number of machines."""
-        ahead, behind = tee(jobs)
-        tasks = ((job.house_type, job.seed, models) for job in ahead for models in cohorts_of(job.models))
-        curves = []
-        with (
-            on_compile(lambda: self.progress.note(COMPILING)),
-            closing(self.machines.map(summed_damage, tasks, self.progress)) as sums,
-        ):
-            for job in behind:
-                total = np.zeros(len(job.house_type.design.speeds))
-                for models in cohorts_of(job.models):
-                    total += next(sums)
-                    self._advance(len(models))
-                curves.append(total / job.models)
-        return curves
-
-    def finish(self) -> None:
-        """Report that the work is done, even if it took fewer houses than it might have."""
-        self.progress.advance(self.total, self.total)
-
-    def _advance(self, houses: int) -> None:
-        self.done = min(self.done + houses, self.total)
-        self.progress.advance(self.done, self.total)
-        if self._start is None:
-            self._start = (monotonic(), self.done)
-        started_at, done_then = self._start
-        elapsed = monotonic() - started_at
-        if not self._estimated and elapsed > _SECONDS_BEFORE_ESTIMATE and self.done > done_then:
-            self._estimated = True
-            left = elapsed * (self.total - self.done) / (self.done - done_then)
-            if left >= 5:
-                self.progress.note(f"{self._bound} {_duration(left)} to go.")

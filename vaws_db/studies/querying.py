@@ -79,8 +79,8 @@ def _what_it_rests_on(
     notes: list[str] = []
     warnings = caveats_of_runs(sql, runs)
     if query.name == "loss_by_speed":
-        notes, of_the_loss = _pricing_remarks(sql, run_ids[0], rows["region"].iloc[0], values)
-        warnings += of_the_loss
+        notes, loss_warnings = _pricing_remarks(sql, run_ids[0], rows["region"].iloc[0], values)
+        warnings += loss_warnings
     elif query.name == "paired_benefit":
         warnings = list(compare_runs(sql, run_ids, None).warnings)
     elif query.name in _FROM_SCATTER:

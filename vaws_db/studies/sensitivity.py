@@ -17,11 +17,11 @@ from vaws_db.store.database_file import DatabaseFile
 from vaws_db.store.locking import InHand
 from vaws_db.store.uncertainty import SensitivityRecord, ask_again, latest_sensitivity, store_sensitivity
 from vaws_db.store.versions import SCENARIO, find_version, read_scenario, split_ref, version_warnings
-from vaws_db.studies.factors import Simulator
 from vaws_db.studies.sensitivity_plan import Plan, plan_sensitivity
 from vaws_db.studies.sensitivity_pricing import Priced, price_options, simulate_options
 from vaws_db.studies.sensitivity_remarks import notes_on, warnings_on
 from vaws_db.studies.sensitivity_result import Sensitivity, differs_from_sweep, inputs_hash, read_sensitivity
+from vaws_db.studies.simulator import Simulator
 from vaws_db.studies.study_file import read_study
 from vaws_db.studies.values import BUDGET
 from vaws_db.version import __version__
@@ -30,7 +30,7 @@ from vaws_db.version import __version__
 def _result_rows(case: Priced) -> pd.DataFrame:
     draws, options = case.cost.shape
     labels = {
-        "varied": case.options[0].identity.varied,
+        "varied": case.varied,
         "draw": np.repeat(np.arange(draws), options),
         "measures": [option.identity.measures for option in case.options] * draws,
     }
@@ -41,7 +41,7 @@ def _result_rows(case: Priced) -> pd.DataFrame:
 def _option_rows(case: Priced) -> pd.DataFrame:
     npv = case.npv
     rows = pd.DataFrame({"measures": [option.identity.measures for option in case.options]})
-    rows["varied"] = case.options[0].identity.varied
+    rows["varied"] = case.varied
     rows["npv_mean"] = npv.mean(axis=0)
     for name, values in (("npv", npv), ("bcr", case.bcr)):
         for percent in (5, 50, 95):
@@ -54,10 +54,10 @@ def _option_rows(case: Priced) -> pd.DataFrame:
 
 def _input_rows(plan: Plan, case: Priced) -> pd.DataFrame:
     npv = case.npv
-    best_retrofit = 1 + int(npv[:, 1:].mean(axis=0).argmax())
+    best_retrofit = 1 + int(npv[:, 1:].mean(axis=0).argmax())  # option 0 is doing nothing
     found = importance(plan.factors, npv, best_retrofit)
     rows = pd.DataFrame({"input": [str(named) for named in plan.inputs]})
-    rows["varied"] = case.options[0].identity.varied
+    rows["varied"] = case.varied
     rows["distribution"] = [each.distribution for each in plan.uncertain]
     rows["share"] = found.shares
     rows["worth_knowing"] = found.worth_knowing
@@ -135,7 +135,7 @@ def sensitivity(
     with file.reading() as sql:
         base = find_version(sql, SCENARIO, study.base)
         original = read_scenario(sql, base)
-        of_base = [f"{base.ref}: {warning}" for warning in version_warnings(sql, base)]
+        base_warnings = [f"{base.ref}: {warning}" for warning in version_warnings(sql, base)]
     budget = study.budget if budget is None else budget
     plan = plan_sensitivity(study, base, original, problems, draws=draws, models=models, budget=budget)
     with file.writing() as transaction:  # which also finds a file that cannot be written, before the work is done
@@ -146,7 +146,8 @@ def sensitivity(
     simulator = Simulator(machines, progress)
     curves = simulate_options(plan, simulator)
     frames = _frames(plan, price_options(plan, curves))
-    record = _record(plan, list(notes_on(plan)), [*problems.warnings(), *of_base, *warnings_on(plan, curves)])
+    warnings = [*problems.warnings(), *base_warnings, *warnings_on(plan, curves)]
+    record = _record(plan, list(notes_on(plan)), warnings)
     with file.writing(in_hand=InHand("the sensitivity", simulator.finish)) as transaction:
         find_version(transaction.sql, SCENARIO, base.ref)  # it may have been removed meanwhile
         store_sensitivity(transaction.sql, record, frames)

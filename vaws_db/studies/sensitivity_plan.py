@@ -15,11 +15,12 @@ from vaws_db.inputs.rows import content_hash
 from vaws_db.scenario.scenario import Scenario
 from vaws_db.store.catalogue import Version
 from vaws_db.studies.economics import Economics
-from vaws_db.studies.factors import DEBRIS, check_target, checked_models, has_debris
+from vaws_db.studies.factors import check_target, has_debris
 from vaws_db.studies.ranking import dollars
 from vaws_db.studies.sensitivity_result import OptionIdentity, fingerprint, inputs_hash, options_hash
+from vaws_db.studies.simulator import checked_models
 from vaws_db.studies.study_file import Measure, StudyFile
-from vaws_db.studies.uncertain_inputs import OF_MEASURES, Input, Uncertain, default_inputs
+from vaws_db.studies.uncertain_inputs import DEBRIS, OF_MEASURES, Input, Uncertain, default_inputs
 from vaws_db.studies.variants import Variant, size_of, variants_of
 from vaws_db.version import __version__
 
@@ -43,9 +44,11 @@ class Option:
 
 @dataclass(frozen=True)
 class Plan:
+    """All that a sensitivity needs, checked and drawn, before anything is simulated."""
+
     study: StudyFile
     base: Version
-    original: Scenario
+    original: Scenario  # that of the base
     budget: float | None
     options: list[Option]  # for each set of varied settings, the option without measures comes first
     uncertain: list[Uncertain]
@@ -57,6 +60,12 @@ class Plan:
     @property
     def inputs(self) -> list[Input]:
         return [each.input for each in self.uncertain]
+
+    def factors_on(self, named: Input) -> np.ndarray:
+        """An input's factor in each draw, which is 1 if the input is not uncertain."""
+        if named not in self.inputs:
+            return np.ones(len(self.factors))
+        return self.factors[:, self.inputs.index(named)]
 
     @property
     def simulations(self) -> int:
@@ -96,14 +105,18 @@ def _option(study: StudyFile, variant: Variant, original: Scenario) -> Option:
 
 
 def _defaults(study: StudyFile, original: Scenario) -> list[Uncertain]:
-    used = {row.type_name for row in original["connections"]}
-    in_use = {row.group_name for row in original["conn_types"] if row.type_name in used}
-    groups = [row.group_name for row in original["conn_groups"] if row.group_name in in_use]
-    measures = [measure.name for measure in study.measures]
-    return default_inputs(groups, measures, [measure.name for measure in study.measures if measure.edits.strengthen])
+    """The default inputs, for the study's measures and for the groups that have connections."""
+    types_in_use = {row.type_name for row in original["connections"]}
+    groups_in_use = {row.group_name for row in original["conn_types"] if row.type_name in types_in_use}
+    return default_inputs(
+        groups=[row.group_name for row in original["conn_groups"] if row.group_name in groups_in_use],
+        measures=[measure.name for measure in study.measures],
+        gains=[measure.name for measure in study.measures if measure.edits.strengthen],
+    )
 
 
 def _why_idle(named: Input, options: Sequence[Option]) -> Iterator[str]:
+    """The reason why an input cannot change any option, if there is one."""
     if named == DEBRIS and not any(has_debris(option.scenario) for option in options):
         yield "the house has no debris"
     if named.kind in OF_MEASURES:
@@ -114,21 +127,26 @@ def _why_idle(named: Input, options: Sequence[Option]) -> Iterator[str]:
             yield "a gain acts on `strengthen`, and the measure has none"
 
 
+def _simulation_count(draws: int, needs_simulation: np.ndarray) -> int:
+    """The number of different houses among the draws. `needs_simulation` is by input."""
+    if not needs_simulation.any():
+        return 1
+    if needs_simulation.all():
+        return draws
+    return min(draws, max(SIMULATIONS, draws // DRAWS_PER_SIMULATION))
+
+
 def _draws(uncertain: Sequence[Uncertain], draws: int | None, seed: int) -> tuple[np.ndarray, np.ndarray]:
     """The factors by draw and input, and the number of each draw's simulation."""
-    simulated = np.array([each.input.needs_simulation for each in uncertain])
-    if simulated.all():
-        draws = simulations = draws or SIMULATIONS
-    else:
-        draws = draws or SIMULATIONS * DRAWS_PER_SIMULATION
-        simulations = min(draws, max(SIMULATIONS, draws // DRAWS_PER_SIMULATION)) if simulated.any() else 1
-    simulation_of = np.arange(draws) * simulations // draws
+    needs_simulation = np.array([each.input.needs_simulation for each in uncertain])
+    if draws is None:
+        draws = SIMULATIONS if needs_simulation.all() else SIMULATIONS * DRAWS_PER_SIMULATION
+    simulation_of = np.arange(draws) * _simulation_count(draws, needs_simulation) // draws
     points = sobol_points(draws, len(uncertain), seed)
-    # Every run of neighbours in a Sobol sequence is evenly spread, so each simulation meets all kinds of money.
-    chances = np.where(simulated, points[simulation_of], points)
-    return np.column_stack(
-        [each.factors(column) for each, column in zip(uncertain, chances.T, strict=True)]
-    ), simulation_of
+    # Neighbours in a Sobol sequence are evenly spread, so each simulation meets high and low costs and hazards.
+    chances = np.where(needs_simulation, points[simulation_of], points)
+    factors = [each.factors(own_chances) for each, own_chances in zip(uncertain, chances.T, strict=True)]
+    return np.column_stack(factors), simulation_of
 
 
 def _checked_draws(draws: int | None) -> int | None:

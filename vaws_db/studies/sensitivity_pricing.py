@@ -2,20 +2,21 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import lru_cache
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
-from vaws_db.analysis.annual_loss import loss_ratios
+from vaws_db.analysis.annual_loss import loss_weights
 from vaws_db.analysis.hazard import Hazard
 from vaws_db.engine.house_type import HouseType
 from vaws_db.runs.machines import Job
 from vaws_db.scenario.scenario import Scenario
 from vaws_db.scenario.settings import Settings
-from vaws_db.studies.factors import FactoredHouse, Simulator
+from vaws_db.studies.factors import FactoredHouse
 from vaws_db.studies.sensitivity_plan import Option, Plan
-from vaws_db.studies.uncertain_inputs import Input
+from vaws_db.studies.simulator import Simulator
+from vaws_db.studies.uncertain_inputs import HAZARD, Input
 
 CONTINUOUS_SIMULATIONS = 8  # the first so many are repeated under the continuous solver
 
@@ -35,6 +36,10 @@ class Priced(NamedTuple):
     cost: np.ndarray
     aal: np.ndarray
     continuous_aal: np.ndarray | None  # an estimate of each option's mean annual loss under the continuous solver
+
+    @property
+    def varied(self) -> str:
+        return self.options[0].identity.varied
 
     @property
     def _present_value_factor(self) -> float:
@@ -63,107 +68,116 @@ class Priced(NamedTuple):
 
 
 def _made_continuous(scenario: Scenario) -> Scenario:
-    return Scenario(
-        Settings.from_texts(scenario.settings.texts() | {"options.solver": "continuous"}), dict(scenario.tables)
-    )
+    settings = Settings.from_texts(scenario.settings.texts() | {"options.solver": "continuous"})
+    return Scenario(settings, dict(scenario.tables))
 
 
 class _Batch:
-    """The simulations of one option under one solver. Those that give the option the same house are run once."""
+    """The first few simulations of one option under one solver. Those that give it the same house are run once."""
 
     def __init__(self, plan: Plan, option: Option, scenario: Scenario, simulations: int) -> None:
         self.house = FactoredHouse(scenario, plan.inputs, option.chosen, plan.original)
-        self.seed = option.identity.seed
-        self.models = plan.models
-        felt = [i for i, named in enumerate(plan.inputs) if self.house.depends_on(named)]
+        self._seed = option.identity.seed
+        self._models = plan.models
+        self._inputs = [named for named in plan.inputs if self.house.depends_on(named)]
         first_draws = np.searchsorted(plan.simulation_of, np.arange(simulations))
-        self.simulations = simulations
-        self.trials = [
-            {plan.inputs[i]: float(plan.factors[draw, i]) for i in felt} for draw in first_draws[: None if felt else 1]
-        ]
+        columns = [plan.inputs.index(named) for named in self._inputs]
+        self._factors_by_simulation = [tuple(row) for row in plan.factors[np.ix_(first_draws, columns)].tolist()]
+        self._distinct_factors = list(dict.fromkeys(self._factors_by_simulation))
+
+    @property
+    def houses(self) -> int:
+        return self._models * len(self._distinct_factors)
 
     def jobs(self) -> Iterator[Job]:
-        return (Job(self.house.under(factors), self.seed, self.models) for factors in self.trials)
+        for factors in self._distinct_factors:
+            house_type = self.house.under(dict(zip(self._inputs, factors, strict=True)))
+            yield Job(house_type, self._seed, self._models)
 
     def take(self, curves: Iterator[np.ndarray]) -> np.ndarray:
-        """The batch's own curves from the stream of all, by simulation and speed."""
-        own = np.array([next(curves) for _ in self.trials])
-        return np.broadcast_to(own, (self.simulations, own.shape[1]))
+        """Take the curves of the batch's jobs from the front of `curves`, and give them by simulation and speed."""
+        by_factors = {factors: next(curves) for factors in self._distinct_factors}
+        return np.array([by_factors[factors] for factors in self._factors_by_simulation])
 
 
 def simulate_options(plan: Plan, simulator: Simulator) -> list[Curves]:
     """The mean curves of each of the plan's options."""
     batches = [_Batch(plan, option, option.scenario, plan.simulations) for option in plan.options]
-    repeats = []
+    continuous_batches = []
     if not all(batch.house.house_type.continuous for batch in batches):
         count = min(CONTINUOUS_SIMULATIONS, plan.simulations)
-        repeats = [_Batch(plan, option, _made_continuous(option.scenario), count) for option in plan.options]
-    everything = [*batches, *repeats]
-    houses = plan.models * sum(len(batch.trials) for batch in everything)
-    simulator.total = houses
+        continuous_batches = [_Batch(plan, option, _made_continuous(option.scenario), count) for option in plan.options]
+
+    all_batches = [*batches, *continuous_batches]
+    simulator.total = sum(batch.houses for batch in all_batches)
     simulator.progress.note(
         f"Study {plan.study.name}: {len(plan.factors):,} draws of {len(plan.options):,} options, "
-        f"{houses:,} houses in all."
+        f"{simulator.total:,} houses in all."
     )
-    jobs = (job for batch in everything for job in batch.jobs())
-    stream = iter(simulator.mean_curves(jobs))
-    curves = [Curves(batch.house.house_type, batch.take(stream), None) for batch in batches]
-    for i, batch in enumerate(repeats):
-        curves[i] = curves[i]._replace(continuous_di=batch.take(stream))
+    simulated = iter(simulator.mean_curves(job for batch in all_batches for job in batch.jobs()))
+    curves = [Curves(batch.house.house_type, batch.take(simulated), None) for batch in batches]
+    for position, batch in enumerate(continuous_batches):
+        curves[position] = curves[position]._replace(continuous_di=batch.take(simulated))
     return curves
 
 
-def _factors_on(plan: Plan, named: Input) -> np.ndarray:
-    """The input's factor in each draw, which is 1 if it is not uncertain."""
-    return plan.factors[:, plan.inputs.index(named)] if named in plan.inputs else np.ones(len(plan.factors))
-
-
-def _loss_weights(hazard: Hazard, speeds: tuple[float, ...], factors: np.ndarray) -> np.ndarray:
-    """By draw and speed, the weight of the damage index in the annual loss, with `factors` on the hazard's speeds."""
-    distinct, position = np.unique(factors, return_inverse=True)
-    hazards = (replace(hazard, site_factor=hazard.site_factor * factor) for factor in distinct)
-    return np.array([loss_ratios(each, np.array(speeds), np.eye(len(speeds))) for each in hazards])[position]
-
-
 def _costs(plan: Plan, option: Option) -> np.ndarray:
+    """What the option's measures cost in each draw."""
     total = np.zeros(len(plan.factors))
     for measure in option.chosen:
-        total += measure.cost * _factors_on(plan, Input("cost", measure.name))
+        total += measure.cost * plan.factors_on(Input("cost", measure.name))
     return total
 
 
+def _weights_by_draw(plan: Plan, hazard: Hazard, speeds: np.ndarray) -> np.ndarray:
+    """The `loss_weights` by draw and speed, each with the draw's factor on the hazard."""
+    distinct, position = np.unique(plan.factors_on(HAZARD), return_inverse=True)
+    hazards = (replace(hazard, site_factor=hazard.site_factor * factor) for factor in distinct)
+    return np.array([loss_weights(each, speeds) for each in hazards])[position]
+
+
+def _annual_losses(plan: Plan, option: Option, weights: np.ndarray, mean_di: np.ndarray) -> np.ndarray:
+    """The annual loss by draw. If `mean_di` holds only the first simulations, only their draws are given."""
+    drawn_di = mean_di[plan.simulation_of[plan.simulation_of < len(mean_di)]]
+    loss_ratios = (weights[: len(drawn_di)] * drawn_di).sum(axis=1)
+    return np.asarray(option.scenario.house.replace_cost * loss_ratios)
+
+
+def _continuous_mean(stepped: np.ndarray, continuous: np.ndarray) -> float:
+    """Estimate the mean annual loss of all draws under the continuous solver, which only the first draws have had.
+
+    It is the mean of all the stepped losses, changed in the ratio that the two solvers show on those first draws.
+    """
+    same_draws = stepped[: len(continuous)].mean()
+    if same_draws == 0:
+        return float(continuous.mean())
+    return float(stepped.mean() * continuous.mean() / same_draws)
+
+
+def _price_case(plan: Plan, options: Sequence[Option], curves: Sequence[Curves]) -> Priced:
+    known_weights: dict[tuple[Hazard, tuple[float, ...]], np.ndarray] = {}  # most options share hazard and speeds
+    losses = []
+    continuous_means = []
+    for option, own in zip(options, curves, strict=True):
+        hazard = option.economics.hazard
+        speeds = own.house_type.design.speeds
+        key = (hazard, tuple(speeds))
+        if key not in known_weights:
+            known_weights[key] = _weights_by_draw(plan, hazard, speeds)
+        aal = _annual_losses(plan, option, known_weights[key], own.mean_di)
+        losses.append(aal)
+        if own.continuous_di is not None:
+            continuous = _annual_losses(plan, option, known_weights[key], own.continuous_di)
+            continuous_means.append(_continuous_mean(aal, continuous))
+    return Priced(
+        options=options,
+        cost=np.column_stack([_costs(plan, option) for option in options]),
+        aal=np.column_stack(losses),
+        continuous_aal=np.array(continuous_means) if continuous_means else None,
+    )
+
+
 def price_options(plan: Plan, curves: Sequence[Curves]) -> list[Priced]:
-    """Price the plan's options in every draw, for each set of varied settings."""
-    hazard_factors = _factors_on(plan, Input("hazard"))
-
-    @lru_cache(maxsize=4)  # most options share their hazard and speeds
-    def weights_of(hazard: Hazard, speeds: tuple[float, ...]) -> np.ndarray:
-        return _loss_weights(hazard, speeds, hazard_factors)
-
-    def annual_losses(option: Option, speeds: np.ndarray, mean_di: np.ndarray) -> np.ndarray:
-        """The annual loss in each draw whose simulation is among `mean_di`."""
-        drawn_di = mean_di[plan.simulation_of[plan.simulation_of < len(mean_di)]]
-        weights = weights_of(option.economics.hazard, tuple(speeds))[: len(drawn_di)]
-        return np.asarray(option.scenario.house.replace_cost * (weights * drawn_di).sum(axis=1))
-
+    """Price the plan's options in every draw, for each set of varied settings. `curves` is by option."""
     remaining = iter(curves)
-    cases = []
-    for options in plan.cases:
-        losses = []
-        continuous = []
-        for option, own in zip(options, remaining, strict=False):
-            speeds = own.house_type.design.speeds
-            aal = annual_losses(option, speeds, own.mean_di)
-            losses.append(aal)
-            if own.continuous_di is not None:
-                repeated = annual_losses(option, speeds, own.continuous_di)
-                continuous.append(_carried_over(aal, repeated))
-        costs = np.column_stack([_costs(plan, option) for option in options])
-        cases.append(Priced(options, costs, np.column_stack(losses), np.array(continuous) if continuous else None))
-    return cases
-
-
-def _carried_over(stepped: np.ndarray, repeated: np.ndarray) -> float:
-    """The mean of all the stepped losses, changed in the ratio that the repeated draws show."""
-    same_draws = stepped[: len(repeated)].mean()
-    return float(stepped.mean() * repeated.mean() / same_draws if same_draws > 0 else repeated.mean())
+    return [_price_case(plan, options, list(islice(remaining, len(options)))) for options in plan.cases]

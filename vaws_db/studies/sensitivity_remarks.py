@@ -4,19 +4,29 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from vaws_db.engine.debris_supply import items_per_source, rounding_warning
+from vaws_db.engine.debris_supply import ROUNDING_NOTICED, items_per_source, rounding_warning
 from vaws_db.engine.house_type import HouseType
 from vaws_db.studies.assumptions import MeanCurve, pricing_notes, range_warnings, step_notes, terrain_warnings
 from vaws_db.studies.sensitivity_plan import Option, Plan
 from vaws_db.studies.sensitivity_pricing import Curves
+from vaws_db.studies.uncertain_inputs import DEBRIS, Uncertain
 
 FEW_MODELS = 200
 FEW_DRAWS = 100
+_SOME_DRAWS = 0.05  # the share of the draws that can move a percentile
+
+
+def _in_words(uncertain: Sequence[Uncertain]) -> str:
+    """The inputs by distribution, such as `CoV 0.2 for pressure, repair_cost; CoV 0.05 for hazard`."""
+    by_distribution: dict[str, list[str]] = {}
+    for each in uncertain:
+        by_distribution.setdefault(each.distribution, []).append(str(each.input))
+    return "; ".join(f"{distribution} for {', '.join(names)}" for distribution, names in by_distribution.items())
 
 
 def notes_on(plan: Plan) -> Iterator[str]:
     """The uncertain inputs, the size of the work, the hazard and the discounting, in sentences."""
-    listed = "; ".join(f"{each.input}, {each.distribution}" for each in plan.uncertain)
+    listed = _in_words(plan.uncertain)
     if plan.study.uncertain:
         yield f"Uncertain inputs: {listed}."
     else:
@@ -34,21 +44,33 @@ def notes_on(plan: Plan) -> Iterator[str]:
 
 def _mean_curve(plan: Plan, option: Option, curves: Curves) -> MeanCurve:
     """The option's damage, averaged over the draws."""
-    changes = [part for part in (option.identity.measures if option.chosen else "", option.identity.varied) if part]
-    label = plan.base.ref + (f" with {' and '.join(changes)}" if changes else "")
+    changes = [option.identity.measures] if option.chosen else []
+    if option.identity.varied:
+        changes.append(option.identity.varied)
+    label = f"{plan.base.ref} with {' and '.join(changes)}" if changes else plan.base.ref
     scenario = option.scenario
     speeds = curves.house_type.design.speeds
     return MeanCurve(label, scenario.settings, scenario.house.replace_cost, speeds, curves.mean_di.mean(axis=0))
 
 
-def _on_debris(curve: MeanCurve, house_type: HouseType) -> Iterator[str]:
-    """The warning that a run of the house would give about rounding its debris."""
+def _on_debris(plan: Plan, curve: MeanCurve, house_type: HouseType) -> Iterator[str]:
+    """Warnings about the stepped solver's rounding of debris: that of a run of the house, and that of the draws."""
     debris = house_type.debris
-    if debris.rounded:
-        damage = curve.mean_di if debris.given_damage is None else debris.given_damage
-        supply = [items_per_source(debris, damage, step) for step in range(len(damage))]
-        if warning := rounding_warning(np.array(supply)):
-            yield f"{curve.label}: {warning}"
+    if not debris.rounded:
+        return
+    damage = curve.mean_di if debris.given_damage is None else debris.given_damage
+    supply = np.array([items_per_source(debris, damage, step) for step in range(len(damage))])
+    if warning := rounding_warning(supply):
+        yield f"{curve.label}: {warning}"
+    if DEBRIS not in plan.inputs:
+        return
+    distorted = np.mean([rounding_warning(supply * factor) is not None for factor in plan.factors_on(DEBRIS)])
+    if distorted >= _SOME_DRAWS:
+        yield (
+            f"{curve.label}: in {distorted:.0%} of the draws, the stepped solver's rounding to whole items changes "
+            f"the amount of debris by over {ROUNDING_NOTICED:.0%}. Part of the effect of the input debris comes from "
+            "that rounding: set options.solver = continuous to be free of it"
+        )
 
 
 def warnings_on(plan: Plan, curves: Sequence[Curves]) -> Iterator[str]:
@@ -58,14 +80,17 @@ def warnings_on(plan: Plan, curves: Sequence[Curves]) -> Iterator[str]:
             f"the draws rest on only {plan.models:,} houses, so another seed may move the chances by 0.05 or much "
             "more: use more --models"
         )
-    distinct = plan.simulations if plan.simulations > 1 else len(plan.factors)
-    if distinct < FEW_DRAWS:
-        yield f"with only {distinct} draws the percentiles and the ranking of the inputs are rough: use more --draws"
+    distinct_draws = plan.simulations if plan.simulations > 1 else len(plan.factors)
+    if distinct_draws < FEW_DRAWS:
+        yield (
+            f"with only {distinct_draws} draws, the percentiles and the ranking of the inputs are rough: "
+            "use more --draws"
+        )
     most_measures = max(len(option.chosen) for option in plan.options)
     for option, own in zip(plan.options, curves, strict=True):
         curve = _mean_curve(plan, option, own)
         if not option.chosen:
             yield from terrain_warnings(curve, plan.study.pricing.hazard)
-            yield from _on_debris(curve, own.house_type)
+            yield from _on_debris(plan, curve, own.house_type)
         if len(option.chosen) in (0, most_measures):  # the weakest and the strongest house show most of a short range
             yield from range_warnings(curve, option.economics.hazard)

@@ -16,7 +16,7 @@ from vaws_db.store.studies import StudyRecord, find_study
 from vaws_db.store.uncertainty import StoredSensitivity, latest_sensitivity, mark_outdated, sensitivity_frames
 from vaws_db.store.versions import SCENARIO
 from vaws_db.studies.economics import Pricing
-from vaws_db.studies.ranking import Study, dollars, option_name
+from vaws_db.studies.ranking import Study, dollars, option_name, study_name
 from vaws_db.studies.uncertain_inputs import Uncertain
 from vaws_db.studies.values import NO_MEASURE
 
@@ -51,7 +51,8 @@ class Sensitivity(Shown):
         return f"study {self.study} on {self.base}, {self.n_draws:,} draws of {self.inputs['input'].nunique()} inputs"
 
     def _table(self) -> pd.DataFrame:
-        return self.options
+        options = self.options if any(self.verdicts) else self.options.drop(columns="varied")
+        return options.round(2)
 
 
 class OptionIdentity(NamedTuple):
@@ -82,6 +83,7 @@ def inputs_hash(uncertain: Sequence[Uncertain]) -> str:
 
 
 def _hash_of_sweep(sql: DuckDBPyConnection, sweep: StudyRecord, budget: float | None) -> str:
+    """The `options_hash` of a sweep's options within the budget."""
     _, without_measures = find_run(sql, SCENARIO, sweep.options[0].run_id)
     identities = []
     for option in sweep.options:
@@ -100,10 +102,14 @@ def review_sensitivity(sql: DuckDBPyConnection, sweep: StudyRecord, uncertain: S
 
 def _how_often(chance: float) -> str:
     """A share of the draws in words. Rounding never makes it look certain."""
-    if chance in (0, 1):
-        return "every draw" if chance else "no draw"
-    if not 0.01 <= chance <= 0.99:
-        return f"{'under 1' if chance < 0.5 else 'over 99'} % of the draws"
+    if chance == 0:
+        return "no draw"
+    if chance == 1:
+        return "every draw"
+    if chance < 0.01:
+        return "under 1 % of the draws"
+    if chance > 0.99:
+        return "over 99 % of the draws"
     return f"{100 * chance:.0f} % of the draws"
 
 
@@ -126,18 +132,18 @@ def _on_options(options: pd.DataFrame, budget: float | None) -> Iterator[str]:
 
 
 def _on_inputs(inputs: pd.DataFrame, retrofit: str) -> Iterator[str]:
-    widest = inputs.loc[inputs["share"].idxmax()]
-    dearest = inputs.iloc[0]
-    spread = f"{100 * widest['share']:.0f} % of the variance in the NPV of {retrofit}"
-    if round(dearest["worth_knowing"]) > 0:
+    largest_share = inputs.loc[inputs["share"].idxmax()]
+    most_worth = inputs.iloc[0]
+    spread = f"{100 * largest_share['share']:.0f} % of the variance in the NPV of {retrofit}"
+    if round(most_worth["worth_knowing"]) > 0:
         yield (
-            f"The input that matters most to the choice is {dearest['input']}: knowing it exactly would be worth "
-            f"{dollars(dearest['worth_knowing'])} a house."
+            f"The input that matters most to the choice is {most_worth['input']}: knowing it exactly would be worth "
+            f"{dollars(most_worth['worth_knowing'])} a house."
         )
     else:
         yield "No input, if it alone were known exactly, would change the choice."
-    if widest["share"] >= 0.005:
-        yield f"The input {widest['input']} explains {spread}, which is the largest share."
+    if largest_share["share"] >= 0.005:
+        yield f"The input {largest_share['input']} explains {spread}, which is the largest share."
 
 
 def _on_solver(options: pd.DataFrame) -> Iterator[str]:
@@ -148,12 +154,9 @@ def _on_solver(options: pd.DataFrame) -> Iterator[str]:
     outcome = f"does not change: it is still {option_name(stepped)}"
     if best["measures"] != stepped:
         outcome = f"changes from {option_name(stepped)} to {option_name(best['measures'])}"
-    value = (
-        ""
-        if best["measures"] == NO_MEASURE
-        else f", with a mean NPV near {dollars(round(best['npv_mean_continuous'], -2))}"
-    )
-    yield f"Under the continuous solver the best option {outcome}{value}."
+    if best["measures"] != NO_MEASURE:
+        outcome += f", with a mean NPV near {dollars(round(best['npv_mean_continuous'], -2))}"
+    yield f"Under the continuous solver the best option {outcome}."
 
 
 def read_sensitivity(sql: DuckDBPyConnection, stored: StoredSensitivity) -> Sensitivity:
@@ -210,7 +213,6 @@ def current_sensitivity(sql: DuckDBPyConnection, study: str, budget: float | Non
 
 def stored_sensitivity(file: DatabaseFile, study: str | Study) -> Sensitivity | None:
     """The current sensitivity of a study, from the database alone."""
+    budget = study.budget if isinstance(study, Study) else None
     with file.reading() as sql:
-        if isinstance(study, Study):
-            return current_sensitivity(sql, study.name, study.budget)
-        return current_sensitivity(sql, study)
+        return current_sensitivity(sql, study_name(study), budget)

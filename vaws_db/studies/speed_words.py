@@ -10,9 +10,9 @@ _PER_SECOND = r"(per )?(s|secs?|seconds?)"
 _PER_HOUR = r"(per |an )?(h|hrs?|hours?)"
 _UNITS = {
     "m/s": rf"(m|metres?|meters?) {_PER_SECOND}|mps|ms 1",
-    "km/h": rf"(kms?|kilometres?|kilometers?) ?{_PER_HOUR}|km?ph",
+    "km/h": rf"(kms?|kilometres?|kilometers?) ?{_PER_HOUR}|km?ph|k p h",
     "knots": rf"knots?|kts|nautical miles? {_PER_HOUR}",
-    "mph": rf"(?<!nautical )(mi|miles?) {_PER_HOUR}|mph",
+    "mph": rf"(?<!nautical )(mi|miles?) {_PER_HOUR}|mph|m p h",
     "ft/s": rf"(ft|feet) {_PER_SECOND}|fps",
 }
 # These may also be somebody's initials or a symbol, so they count only where a unit is expected.
@@ -28,7 +28,7 @@ _MINUTES = r"((\d+|one|two|three|ten) ?(min|mins|minutes?|hr|hours?)|hourly|(60|
 _OF_SOMETHING_ELSE = re.compile(
     rf"\b{_MEAN} (annual )?(recurrence|return|interval|exceed\w+|frequency|rate|sea|roof|(wind )?direction|of)\b"
 )
-_SURELY_AVERAGED = re.compile(rf"\b(sustained|{_MEAN} (hourly|winds?|speeds?|velocity)|{_MINUTES} {_MEAN})\b")
+_SURELY_AVERAGED = re.compile(rf"\b(sustained|msw|{_MEAN} (hourly|winds?|speeds?|velocity)|{_MINUTES} {_MEAN})\b")
 _PERHAPS_AVERAGED = re.compile(rf"\b({_MEAN}|{_MINUTES}|vmean)\b")
 _GUST = re.compile(r"gust|\b(0\.2|[123]|three) ?(s|secs?|seconds?)\b")
 _MADE_FROM = re.compile(rf"\b(from|not|than|times|x|based on)( (a|an|the|max\w*|{_MINUTES}))* (sustained|{_MEAN})")
@@ -51,14 +51,17 @@ def _units_in_words(plain: str) -> set[str]:
 def units_in(text: str) -> set[str]:
     """Every unit of speed that the text names. A short form counts at the end of the text, as in `V500 (kt)`."""
     plain = words(text)
-    return _units_in_words(plain) | _units_in_words(plain.rpartition(" ")[2])
+    _, _, last_word = plain.rpartition(" ")
+    return _units_in_words(plain) | _units_in_words(last_word)
 
 
 def units_declared_in(remark: str) -> set[str]:
     """The units that a title or comment gives for the table, without those that it mentions in passing."""
-    bracketed = re.sub(r"[(\[]", " in ", _AMOUNT.sub(" amount ", remark))
+    text = _AMOUNT.sub(" amount ", remark)  # "below 90 km/h" becomes "below amount km/h"
+    text = re.sub(r"[(\[]", " in ", text)  # "Site 7 (kt)" becomes "Site 7 in kt"
     any_unit = "|".join([*_UNITS.values(), *_SHORT_UNITS.values()])
-    return _units_in_words(re.sub(rf"{_IN_PASSING}({any_unit})\b", " other ", words(bracketed)))
+    declaring = re.sub(rf"{_IN_PASSING}({any_unit})\b", " other ", words(text))
+    return _units_in_words(declaring)
 
 
 def as_unit(text: str) -> str | None:
@@ -74,6 +77,7 @@ def names_another_unit(heading: str) -> bool:
 
 
 def speaks_of_gusts(text: str) -> bool:
+    """Whether the text has the word gust, or a duration of up to 3 seconds."""
     return _GUST.search(words(text)) is not None
 
 
@@ -87,8 +91,10 @@ def says_averaged(text: str, *, describes_the_speed: bool) -> bool:
     if gust is None:
         about_wind = describes_the_speed or _OF_THE_WIND.search(plain)
         return bool(_SURELY_AVERAGED.search(plain) or (about_wind and _PERHAPS_AVERAGED.search(plain)))
-    # "3 s average wind speed" is a gust, and so is "gusts from 10-minute means".
-    if re.match(rf" (moving )?{_MEAN}", plain[gust.end() :]) and gust[0] != "gust":
-        return False
+    after_gust = plain[gust.end() :]
+    if gust.group() != "gust" and re.match(rf" (moving )?{_MEAN}", after_gust):
+        return False  # "3 s average wind speed" is a gust
     made_from = _MADE_FROM.search(plain, gust.end())
-    return _SURELY_AVERAGED.search(plain[: made_from.start()] if made_from else plain) is not None
+    if made_from:
+        plain = plain[: made_from.start()]  # "gusts from 10-minute means" are gusts too
+    return _SURELY_AVERAGED.search(plain) is not None

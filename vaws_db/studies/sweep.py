@@ -31,16 +31,16 @@ from vaws_db.studies.values import BUDGET, NO_MEASURE
 from vaws_db.studies.variants import Variant, size_of, variants_of
 
 
-class _Share(Progress):
-    """Shows one run as a part of the whole sweep."""
+class _SweepProgress(Progress):
+    """Shows the progress of one run as a part of the whole sweep."""
 
     def __init__(self, whole: Progress, total: int) -> None:
         self.whole = whole
         self.total = total
-        self.before = 0  # the houses of the runs that are done
+        self.houses_stored = 0  # those of the runs that are done
 
     def advance(self, done: int, total: int) -> None:
-        self.whole.advance(self.before + done, self.total)
+        self.whole.advance(self.houses_stored + done, self.total)
 
     def note(self, text: str) -> None:
         self.whole.note(text)
@@ -57,7 +57,7 @@ def _store_versions(file: DatabaseFile, base: Version, variants: Sequence[Varian
 
 
 def _stored_run(sql: DuckDBPyConnection, wanted: Run) -> Run | None:
-    """The newest run that is what `wanted` would be."""
+    """The newest stored run with the version, size and seed of `wanted`, if this engine made it for this study."""
     facts = ("version_id", "study", "n_models", "seed", "overrides", "engine_version", "source", "detail")
     condition = " AND ".join(f"{fact} = ?" for fact in facts)
     found = records(sql, Run, condition, [getattr(wanted, fact) for fact in facts])
@@ -79,7 +79,7 @@ def _plan(sql: DuckDBPyConnection, study: StudyFile, version: Version) -> RunPla
 
 
 def _simulate(
-    file: DatabaseFile, study: StudyFile, versions: Sequence[Version], machines: Machines, progress: _Share
+    file: DatabaseFile, study: StudyFile, versions: Sequence[Version], machines: Machines, progress: _SweepProgress
 ) -> Iterator[Run]:
     """Simulate each version, and yield its run once that is stored."""
 
@@ -90,12 +90,12 @@ def _simulate(
             yield plan, HouseType.from_scenario(plan.scenario)
 
     # One stream of cohorts for all the runs, so that workers go on to the next runs while one is being stored.
-    ahead, behind = tee(prepared())
-    jobs = (Job(house_type, plan.run.seed, plan.run.n_models) for plan, house_type in ahead)
+    to_start, to_store = tee(prepared())
+    jobs = (Job(house_type, plan.run.seed, plan.run.n_models) for plan, house_type in to_start)
     with closing(machines.simulate(jobs, progress)) as cohorts:
-        for plan, house_type in behind:
+        for plan, house_type in to_store:
             record_run(file, plan, house_type, islice(cohorts, len(cohorts_of(plan.run.n_models))), progress)
-            progress.before += plan.run.n_models
+            progress.houses_stored += plan.run.n_models
             yield plan.run
 
 
@@ -115,8 +115,9 @@ def _runs_of(
     if runs:
         progress.note(f"{len(runs):,} already stored, {len(missing):,} to go.")
     if missing:
-        share = _Share(progress, sum(wanted[version.version_id].n_models for version in missing))
-        runs |= {run.version_id: run for run in _simulate(file, study, missing, machines, share)}
+        houses = sum(wanted[version.version_id].n_models for version in missing)
+        for run in _simulate(file, study, missing, machines, _SweepProgress(progress, houses)):
+            runs[run.version_id] = run
     return runs
 
 

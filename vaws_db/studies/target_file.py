@@ -12,11 +12,11 @@ from vaws_db.errors import VawsError
 from vaws_db.inputs.arguments import PathText
 from vaws_db.inputs.columns import Column
 from vaws_db.inputs.problems import Problems
-from vaws_db.studies.speed_table import Partner, SpeedTable, read_speed_table
+from vaws_db.studies.speed_table import FASTEST_GUST, SpeedTable, cell_of
+from vaws_db.studies.speed_table_reader import Partner, read_speed_table
 from vaws_db.studies.speed_words import words
 from vaws_db.studies.target_xml import is_xml, read_hazimp_curve
 
-_FASTEST_GUST = 150  # m/s: well above any on record
 _INDEX = Column("di", float, ge=0)
 _HOUSES = Column("houses", float, ge=0)
 
@@ -53,55 +53,59 @@ def _columns_named(table: SpeedTable, pattern: str) -> list[int]:
     return [i for i, cell in enumerate(table.header.cells) if re.fullmatch(pattern, words(cell))]
 
 
-def _only_column(table: SpeedTable, columns: list[int]) -> int:
-    chosen, *rivals = columns
-    for rival in rivals:
-        table.error(table.header, rival, f"is a second column beside '{table.header.cells[chosen]}': keep one")
-    return chosen
+def _says_percent(table: SpeedTable, column: int) -> bool:
+    """Whether the column's heading or a remark says that the damage is a percentage."""
+    in_remark = rf"{_DAMAGE}( (index|ratio|is|are|as|in|a|given))* ({_PERCENT})"
+    if re.search(_PERCENT, words(table.heading(column))):
+        return True
+    return any(re.search(in_remark, words(" ".join(row.cells))) for row in table.remarks)
 
 
 def _damage(table: SpeedTable, notes: list[str]) -> list[float | None]:
-    """The damage index of each row, from 0 to 1. A percentage must be marked as one."""
-    column = _only_column(table, _columns_named(table, _PLAIN_DAMAGE) or table.partner_columns)
-    said_in_remark = rf"{_DAMAGE}( (index|ratio|is|are|as|in|a|given))* ({_PERCENT})"
-    named = bool(re.search(_PERCENT, words(table.heading(column))))
-    named |= any(re.search(said_in_remark, words(" ".join(row.cells))) for row in table.remarks)
-    signed = any(table.cell(row, column).endswith("%") for row in table.rows)
-    if named or signed:
+    """The damage index of each row, from 0 to 1, or None for a bad cell. A percentage must be marked as one."""
+    column = table.only_column(_columns_named(table, _PLAIN_DAMAGE) or table.partner_columns)
+    says_percent = _says_percent(table, column)
+    in_percent = says_percent or any(cell_of(row, column).endswith("%") for row in table.rows)
+    if in_percent:
         notes.append(f"The damage in {table.file} was read as a percentage.")
 
     values = []
     for row in table.rows:
-        cell = table.cell(row, column)
+        cell = cell_of(row, column)
         value = table.number(row, column, _INDEX, cell.removesuffix("%").strip())
-        if value and signed and not named and not cell.endswith("%"):
-            table.error(row, column, "has no % sign, though other rows have")
-        values.append(value / 100 if value and (named or signed) else value)
-    too_high = next((row for row, value in zip(table.rows, values, strict=True) if value and value > 1), None)
-    if too_high is not None and (named or signed):
-        table.error(too_high, column, "is above 100 %, which is the loss of the whole house")
-    elif too_high is not None:
-        table.error(too_high, column, "is above 1, which is the loss of the whole house. For percent, write di (%)")
+        if value and in_percent:
+            value /= 100
+            if not says_percent and not cell.endswith("%"):
+                table.error(row, column, "has no % sign, though other rows have")
+        values.append(value)
+
+    too_high = [row for row, value in zip(table.rows, values, strict=True) if value and value > 1]
+    if too_high and in_percent:
+        table.error(too_high[0], column, "is above 100 %, which is the loss of the whole house")
+    elif too_high:
+        table.error(too_high[0], column, "is above 1, which is the loss of the whole house. For percent, write di (%)")
     return values
 
 
 def _weights(table: SpeedTable, notes: list[str]) -> list[float | None]:
+    """The number of houses that each row stands for, or None for a bad cell."""
     columns = _columns_named(table, _WEIGHTS)
     if not columns:
         notes.append(f"There is no column of houses in {table.file}, so all its rows count alike.")
         return [1.0] * len(table.rows)
-    column = _only_column(table, columns)
+    column = table.only_column(columns)
     notes.append(f"The rows of {table.file} are weighted by its column '{table.header.cells[column]}'.")
     return [table.number(row, column, _HOUSES) for row in table.rows]
 
 
 def _refuse_several_curves(table: SpeedTable) -> None:
     """An export of several runs would otherwise be fitted as their average."""
-    for column in _columns_named(table, _CURVE_NAMES)[:1]:
-        first = table.cell(table.rows[0], column)
-        other = next((row for row in table.rows if table.cell(row, column) != first), None)
-        if other is not None:
-            table.error(other, column, f"starts a second curve, after '{first}': keep the rows of one")
+    for column in _columns_named(table, _CURVE_NAMES):
+        first = cell_of(table.rows[0], column)
+        others = [row for row in table.rows if cell_of(row, column) != first]
+        if others:
+            table.error(others[0], column, f"starts a second curve, after '{first}': keep the rows of one")
+            return
 
 
 def _read_table(source: Path | pd.DataFrame, problems: Problems) -> Target | None:
@@ -119,10 +123,17 @@ def _read_table(source: Path | pd.DataFrame, problems: Problems) -> Target | Non
     if speeds is None or problems.has_errors:
         return None
     fastest = int(np.argmax(speeds.values))
-    if speeds.values[fastest] > _FASTEST_GUST and not speeds.unit_is_named:
+    if speeds.values[fastest] > FASTEST_GUST and not speeds.unit_is_named:
         message = "is faster than any gust in m/s. Name the unit in the header, such as wind_speed (km/h) or (knots)"
         table.error(table.rows[fastest], table.speed_column, message)
     return Target(table.file, np.array(speeds.values), np.array(di, float), np.array(houses, float), notes)
+
+
+def _read_xml(path: Path, curve: str | None, problems: Problems) -> Target | None:
+    found = read_hazimp_curve(path, curve, problems)
+    if found is None:
+        return None
+    return Target(f"{path.name}, curve {found.id}", found.speeds, found.di, np.ones(len(found.di)), found.notes)
 
 
 def read_target(source: PathText | pd.DataFrame, curve: str | None, problems: Problems) -> Target:
@@ -135,13 +146,8 @@ def read_target(source: PathText | pd.DataFrame, curve: str | None, problems: Pr
     else:
         raise VawsError(f"the target must be a path or a frame of wind_speed and di, not a {type(source).__name__}")
 
-    target = None
     if isinstance(source, Path) and is_xml(source):
-        found = read_hazimp_curve(source, curve, problems)
-        if found is not None:
-            target = Target(
-                f"{source.name}, curve {found.id}", found.speeds, found.di, np.ones(len(found.di)), found.notes
-            )
+        target = _read_xml(source, curve, problems)
     else:
         target = _read_table(source, problems)
         if target is not None and curve is not None:

@@ -23,7 +23,7 @@ _CHOICES = "strength:X, spread:X, pressure, repair_cost, debris, hazard, cost:ME
 MOST_INPUTS = 100
 
 _INPUT = Column("input", str)
-_COV = Column("cov", float, "the standard deviation over the mean: write 20 % as 0.2", None, gt=0, le=2)
+_COV = Column("cov", float, "the standard deviation over the mean: write 20 % as 0.2", None, ge=0, le=2)
 _END = Column("between", float, "factors on the stated value, such as [0.8, 1.5]", ge=0, le=20)
 
 
@@ -40,6 +40,12 @@ class Input(NamedTuple):
     def needs_simulation(self) -> bool:
         """False for an input that changes only what the damage is worth."""
         return self.kind not in ("hazard", "cost")
+
+
+PRESSURE = Input("pressure")
+REPAIR_COST = Input("repair_cost")
+DEBRIS = Input("debris")
+HAZARD = Input("hazard")
 
 
 def parse_input(text: str, place: Place, problems: Problems) -> Input | None:
@@ -81,23 +87,28 @@ class Uncertain:
     @property
     def distribution(self) -> str:
         """The distribution in words."""
-        return f"between {self.low:g} and {self.high:g}" if self.cov is None else f"CoV {self.cov:g}"
+        if self.cov is not None:
+            return f"CoV {self.cov:g}"
+        if self.low == self.high:
+            return f"fixed at {self.low:g}"
+        return f"between {self.low:g} and {self.high:g}"
 
 
 def default_inputs(groups: Collection[str], measures: Collection[str], gains: Collection[str]) -> list[Uncertain]:
     """What a study without [[uncertain]] gets. `gains` names the measures that strengthen something."""
     return [
         *(Uncertain(Input("strength", group), cov=0.2) for group in groups),
-        Uncertain(Input("repair_cost"), cov=0.2),
+        Uncertain(REPAIR_COST, cov=0.2),
         *(Uncertain(Input("cost", measure), cov=0.2) for measure in measures),
         *(Uncertain(Input("gain", measure), cov=0.2) for measure in gains),
-        Uncertain(Input("pressure"), cov=0.1),
-        Uncertain(Input("hazard"), cov=0.05),
-        Uncertain(Input("debris"), low=0.5, high=2.0),
+        Uncertain(PRESSURE, cov=0.1),
+        Uncertain(HAZARD, cov=0.05),
+        Uncertain(DEBRIS, low=0.5, high=2.0),
     ]
 
 
 def _between(section: Section, named: Input) -> tuple[float, float] | None:
+    """The ends of a uniform range, or None after reporting what is wrong with them."""
     given = section.values["between"]
     if not isinstance(given, list) or len(given) != 2 or any(type(end) not in (int, float) for end in given):
         section.error("between", given, f"must be two numbers ({_END.description})")
@@ -109,19 +120,18 @@ def _between(section: Section, named: Input) -> tuple[float, float] | None:
         return None
     if low > high:
         section.error("between", given, f"is reversed: write the lower factor first, as [{high:g}, {low:g}]")
-    elif low == high:
-        section.error("between", given, "is not a range: its ends must differ")
-    elif low == 0 and named.kind in ("strength", "hazard"):
+        return None
+    if low == 0 and named.kind in ("strength", "hazard"):
         section.error("between", given, f"must start above 0 for {named}")
-    else:
-        if not low <= 1 <= high:
-            message = "leaves out 1, which is the stated value. The ends are read as factors on that value"
-            section.problems.warn(section.file, section.line("between"), "between", given, message)
-        return low, high
-    return None
+        return None
+    if not low <= 1 <= high:
+        message = "leaves out 1, which is the stated value. The ends are read as factors on that value"
+        section.problems.warn(section.file, section.line("between"), "between", given, message)
+    return low, high
 
 
 def _uncertain(section: Section, measures: Collection[str]) -> Uncertain | None:
+    """One [[uncertain]] table, or None after reporting what is wrong with it."""
     section.allow("input", "cov", "between")
     place = (section.file, section.line("input"), "input")
     text = section.value(_INPUT, required=True)
@@ -138,7 +148,10 @@ def _uncertain(section: Section, measures: Collection[str]) -> Uncertain | None:
         cov = section.value(_COV)
         return None if cov is None else Uncertain(named, cov=cov, place=place)
     ends = _between(section, named)
-    return None if ends is None else Uncertain(named, low=ends[0], high=ends[1], place=place)
+    if ends is None:
+        return None
+    low, high = ends
+    return Uncertain(named, low=low, high=high, place=place)
 
 
 def read_uncertain(study: Section, measures: Collection[str]) -> list[Uncertain]:
