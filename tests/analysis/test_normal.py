@@ -10,8 +10,3 @@ def test_it_agrees_with_scipy_from_tail_to_tail():
     z = np.concatenate([np.linspace(-37, 37, 2961), [-1e6, -500, 500, -np.inf, np.inf]])
     np.testing.assert_allclose(normal_cdf(z), special.ndtr(z), rtol=1e-12)
     np.testing.assert_allclose(log_normal_cdf(z), special.log_ndtr(z), rtol=1e-12)
-
-
-def test_the_far_tail_ends_where_scipy_has_it():
-    z = np.linspace(-39, -37, 2001)
-    assert np.array_equal(normal_cdf(z) > 0, special.ndtr(z) > 0)

@@ -33,3 +33,11 @@ def test_a_curve_that_levels_off_near_90_percent_has_no_speed_for_it():
 
 def test_shares_over_100_percent_are_explained():
     assert "over 100%" in printed(1.0, [0.8, 0.3]) and "over 100%" not in printed(1.0, [0.7, 0.3])
+
+
+def test_construction_levels_are_named_only_where_they_are_applied(stocked):
+    levels = {"levels": "poor, good", "probs": "0.5, 0.5", "mean_factors": "0.5, 1", "cv_factors": "1, 1"}
+    overrides = {f"construction_levels.{key}": value for key, value in levels.items()}
+    overrides["options.construction_levels"] = True
+    assert "\nWith construction levels: poor, good\n" in summary(stocked.run("house", overrides=overrides))
+    assert "construction" not in summary(stocked.run("house"))

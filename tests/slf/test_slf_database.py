@@ -47,6 +47,13 @@ def test_the_manuals_first_commands(vawsdb, db, tmp_path):
         db.slf_new(tmp_path / "office")
 
 
+def test_new_names_its_files_in_any_format(vawsdb):
+    written = json.loads(vawsdb("slf new first --format json").stdout)
+    assert Path(written["inventory"]).is_file() and Path(written["tree"]).is_file()
+    (row,) = csv.DictReader(io.StringIO(vawsdb("slf new second --format csv").stdout))
+    assert Path(row["inventory"]) == Path("second", "inventory.csv")
+
+
 def test_every_option_reaches_the_stored_run(vawsdb, db):
     db.slf_import(OFFICE / "inventory.csv", name="office")
     options = "--realisations 40 --seed 9007199254740993 --edp idr --step 0.5 --max 12 --fragility mean_cov "

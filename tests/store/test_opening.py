@@ -95,7 +95,23 @@ def test_an_awkward_path(stock, tmp_path, monkeypatch):
     sizes = db.compact()
     assert sizes.bytes_after < sizes.bytes_before and db.doctor() == [] and beside(db) == []
     assert [path.name for path in tmp_path.iterdir()] == [folder]
-    assert execute(db, "select tags['storage_version'] from duckdb_databases() where not internal") == [("v1.0.0+",)]
+
+
+def test_the_storage_version_is_fixed_when_creating_and_compacting(db, stock, monkeypatch):
+    connect = duckdb.connect
+
+    def connect_as_duckdb_2(*arguments, config=(), **options):
+        """DuckDB 2 writes its own storage version unless it is told otherwise."""
+        return connect(*arguments, config={"storage_compatibility_version": "latest", **dict(config)}, **options)
+
+    monkeypatch.setattr(duckdb, "connect", connect_as_duckdb_2)
+    storage_version = "select tags['storage_version'] from duckdb_databases() where not internal"
+    db.import_scenario(stock / "house")
+    db.rm(db.run("house", models=300).run_id)
+    assert execute(db, storage_version, read_only=True) == [("v1.0.0+",)]
+    sizes = db.compact()
+    assert sizes.bytes_after < sizes.bytes_before
+    assert execute(db, storage_version, read_only=True) == [("v1.0.0+",)]
 
 
 def test_sql_changes_nothing(stocked, stock, tmp_path):

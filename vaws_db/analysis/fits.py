@@ -75,7 +75,7 @@ def _first_guess(speeds: np.ndarray, values: np.ndarray) -> tuple[float, float]:
 
 
 def _as_vaws_parameters(form: str, centre: float, spread: float, errors: np.ndarray | None = None) -> Fit:
-    """`errors` are the standard errors of the centre and the spread."""
+    """Turn a centre and a spread into VAWS's parameters. `errors` are the standard errors of the two."""
     if not (0 < spread < 100 and abs(centre) < 20):
         raise _Unfitted("the curve does not rise with the speed as this form does")
     centre_error, spread_error = (None, None) if errors is None else map(float, errors)
@@ -117,8 +117,9 @@ def _best_fit(form: str, speeds: np.ndarray, values: np.ndarray) -> _Trial:
     height = float(values.max())
 
     def try_at(x: np.ndarray) -> _Trial:
-        spread = np.exp(x[1])
-        z = (log_speeds - x[0]) / spread
+        centre, log_spread = x
+        spread = np.exp(log_spread)
+        z = (log_speeds - centre) / spread
         curve, density = _SHAPES[form](z)
         residuals = (curve - values) / height
         slopes = np.array([density / spread, density * z]) / -height

@@ -1,19 +1,16 @@
 """The standard normal distribution. `run` needs it at a few dozen points, and SciPy's takes 0.3 s to import."""
 
 import math
-import sys
 
 import numpy as np
 
 _FAR_TAIL = -30.0  # from here down, the asymptotic series is exact to rounding
-_UNDERFLOW = math.sqrt(math.log(sys.float_info.max))  # past this x, SciPy takes erfc(x) to be 0
 
 
 def normal_cdf(z: np.ndarray) -> np.ndarray:
-    """Φ(z). It is exactly 0 where SciPy's is, because the engine asks whether a house has any water in it at all."""
+    """Φ(z), for an array of any shape."""
     scaled = np.asarray(z, float) * -math.sqrt(0.5)
-    twice = np.fromiter(map(math.erfc, scaled.ravel().tolist()), float, scaled.size).reshape(scaled.shape)
-    return np.where(scaled > _UNDERFLOW, 0.0, 0.5 * twice)
+    return 0.5 * np.fromiter(map(math.erfc, scaled.ravel().tolist()), float, scaled.size).reshape(scaled.shape)
 
 
 def log_normal_cdf(z: np.ndarray) -> np.ndarray:

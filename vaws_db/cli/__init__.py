@@ -21,6 +21,7 @@ for _module in (
 
 
 def main() -> None:
+    """Run the command line, and turn any expected failure into one line and an exit code."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # on Windows a pipe would be in a code page that lacks many names
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")

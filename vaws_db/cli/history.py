@@ -50,14 +50,17 @@ def list_scenarios(form: FormatOption = Format.table, db: DbOption = None) -> No
 
 
 def _log_line(row: dict[str, Any]) -> str:
+    """The line for a version, or the indented line for one of its runs."""
     when = f"{row['created_at']:%Y-%m-%d %H:%M} UTC"
     if row["run_id"] is None:
         parts = [f"{row['scenario']}@{row['version']}", when, row["content_hash"][:12]]
-        parts += [f"from {row['parent']}, ${row['retrofit_cost']:,.0f}"] if row["parent"] else []
+        if row["parent"]:
+            parts.append(f"from {row['parent']}, ${row['retrofit_cost']:,.0f}")
         return "  ".join([*parts, row["message"]]).rstrip()
     size = f"{row['n_models']:,} {'models' if row['kind'] == Kind.scenario else 'realisations'}"
     parts = [size, f"seed {row['seed']}", f"engine {row['engine_version']}"]
-    parts += [] if row["source"] == "drawn" else [row["source"]]
+    if row["source"] != "drawn":
+        parts.append(row["source"])
     parts += [f"{name}={value}" for name, value in json.loads(row["overrides"]).items()]
     return f"  run {row['run_id']}  {when}  {', '.join(parts)}"
 

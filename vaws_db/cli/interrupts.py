@@ -9,6 +9,7 @@ from types import FrameType
 
 
 def _try_again_soon() -> None:
+    """Repeat the interrupt a moment later, when the main thread may be at a safer place."""
     timer = threading.Timer(0.02, _thread.interrupt_main, [signal.SIGTERM])
     timer.daemon = True
     timer.start()

@@ -22,14 +22,17 @@ _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
 def _printable(text: str) -> str:
+    """The text with its control characters spelled out, so that it cannot command the terminal."""
     return _CONTROL.sub(lambda match: repr(match[0])[1:-1], text)
 
 
 def say(text: str = "") -> None:
+    """Print a line of the result."""
     print(_printable(text))
 
 
 def tell(text: str) -> None:
+    """Print a line that is not part of the result."""
     print(_printable(text), file=sys.stderr, flush=True)
 
 
@@ -56,7 +59,9 @@ def _plain(value: Any) -> Any:
 
 
 def _text(value: Any) -> str:
-    return "" if value is None else value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+    if value is None:
+        return ""
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 
 def _cell(value: Any, style: str | None) -> str:
@@ -67,10 +72,25 @@ def _cell(value: Any, style: str | None) -> str:
     return format(value, style or "")
 
 
+def _padded_column(name: str, values: list[Any], style: str | None) -> list[str]:
+    """A column's heading, rule and cells, all of one width. A column of numbers is aligned to the right."""
+    heading = _printable(name)
+    cells = [_printable(_cell(value, style)) for value in values]
+    width = max(map(len, [heading, *cells]))
+    pad = str.rjust if any(type(value) in (int, float) for value in values) else str.ljust
+    return [pad(text, width) for text in (heading, "-" * width, *cells)]
+
+
+def _print_table(columns: Sequence[str], rows: list[list[Any]], styles: Mapping[str, str]) -> None:
+    padded = [_padded_column(name, [row[i] for row in rows], styles.get(name)) for i, name in enumerate(columns)]
+    for line in zip(*padded, strict=True):
+        print("  ".join(line).rstrip())
+
+
 def print_rows(
     columns: Sequence[str], rows: Iterable[Sequence[Any]], form: Format, styles: Mapping[str, str] | None = None
 ) -> None:
-    """`styles` are format specs by column, for the table form. The other forms keep every digit."""
+    """Print rows in any format. `styles` gives a table's format spec by column. CSV and JSON keep every digit."""
     plain = ([_plain(value) for value in row] for row in rows)
     if form == Format.json:
         objects = (json.dumps(dict(zip(columns, row, strict=True)), ensure_ascii=False) for row in plain)
@@ -80,15 +100,7 @@ def print_rows(
         writer.writerow(map(inert, columns))
         writer.writerows([inert(_text(value)) for value in row] for row in plain)
     else:
-        values = list(plain)
-        padded = []
-        for i, name in enumerate(columns):
-            cells = [_printable(cell) for cell in (name, *(_cell(row[i], (styles or {}).get(name)) for row in values))]
-            width = max(map(len, cells))
-            pad = str.rjust if any(type(row[i]) in (int, float) for row in values) else str.ljust
-            padded.append([pad(cell, width) for cell in (cells[0], "-" * width, *cells[1:])])
-        for line in zip(*padded, strict=True):
-            print("  ".join(line).rstrip())
+        _print_table(columns, list(plain), styles or {})
 
 
 def print_frame(frame: pd.DataFrame, form: Format, styles: Mapping[str, str] | None = None) -> None:
@@ -96,7 +108,7 @@ def print_frame(frame: pd.DataFrame, form: Format, styles: Mapping[str, str] | N
 
 
 def print_result(values: Mapping[str, Any], form: Format, text: str) -> None:
-    """One result: `text` for people, else one JSON object or one CSV row."""
+    """Print one result: `text` for people, or else `values` as one JSON object or one CSV row."""
     if form == Format.json:
         print(json.dumps(_plain(values), ensure_ascii=False))
     elif form == Format.csv:

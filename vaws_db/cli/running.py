@@ -35,8 +35,10 @@ def _mean_damage_line(run: RunResult) -> str:
     for level, speed in run.damage_speeds.items():
         if level == 0.9 and levels_off_near(mean, level):
             parts.append(f"levels off near {mean[-1]:.0%}")
+        elif speed is None:
+            parts.append(f"{level:.0%} not reached")
         else:
-            parts.append(f"{level:.0%} not reached" if speed is None else f"{level:.0%} at {speed:.1f} m/s")
+            parts.append(f"{level:.0%} at {speed:.1f} m/s")
     return f"Mean damage: {', '.join(parts)}"
 
 
@@ -70,7 +72,10 @@ def _fit_lines(run: RunResult) -> list[str]:
 def summary(run: RunResult) -> str:
     """What `run` and `import-results` print for people."""
     size = f"{run.n_models:,} model{'s' * (run.n_models != 1)}"
-    lines = [f"Run {run.run_id}: {run.ref}, {size}, seed {run.seed}", _mean_damage_line(run)]
+    lines = [f"Run {run.run_id}: {run.ref}, {size}, seed {run.seed}"]
+    if run.construction_levels:
+        lines.append(f"With construction levels: {', '.join(run.construction_levels)}")
+    lines.append(_mean_damage_line(run))
     lines += _first_failure_lines(run)
     lines += _fit_lines(run)
     if run.heatmaps:

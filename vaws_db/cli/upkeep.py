@@ -54,7 +54,8 @@ def doctor(form: FormatOption = Format.table, db: DbOption = None) -> None:
     if form == Format.table:
         for finding in findings:
             say(f"{finding.severity}: {finding}")
-        say(f"{database.path} " + (f"has {errors} error{'s' * (errors > 1)}" if errors else "is sound"))
+        verdict = f"has {errors} error{'s' * (errors > 1)}" if errors else "is sound"
+        say(f"{database.path} {verdict}")
     else:
         print_rows(["severity", "subject", "message"], map(astuple, findings), form)
     raise typer.Exit(1 if errors else 0)

@@ -23,7 +23,7 @@ def whole(description: str, ge: int = -(10**9), le: int = 10**9, **rules: Any) -
 
 
 class StoredTable(SQLModel):
-    metadata = MetaData(schema="vaws_store")
+    metadata = MetaData()  # our own, so that our tables cannot clash with those of a program that uses SQLModel
 
 
 class InputTable(StoredTable):

@@ -110,6 +110,7 @@ def _result(client: Any, future: Any, progress: Progress) -> Any:
 
 @contextmanager
 def _explained() -> Iterator[None]:
+    """Turn any failure of the cluster into one line for the user."""
     try:
         yield
     except VawsError:

@@ -42,6 +42,7 @@ def few_houses_warning(run: Run) -> list[str]:
 
 
 def _listed(runs: Sequence[tuple[Run, Version]]) -> str:
+    """The runs as a phrase. More than two are given by their ids alone."""
     if len(runs) <= 2:
         return " and ".join(run_label(run, version) for run, version in runs)
     *first, last = (str(run.run_id) for run, _ in runs)
@@ -68,7 +69,7 @@ def shares_debris(settings: Settings) -> bool:
 
 
 def shared_debris_caveat(sql: DuckDBPyConnection, run: Run, version: Version, figure: str = "se_di") -> list[str]:
-    """One warning if the run's houses are not independent, as `figure` takes them to be, or else none."""
+    """One warning if the run's houses share their debris, or else none. `figure` assumes that they do not."""
     if not shares_debris(settings_of_run(sql, run)):
         return []
     return [f"{run_label(run, version)}: {figure} is too optimistic: {SHARED_DEBRIS}"]

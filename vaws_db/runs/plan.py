@@ -37,7 +37,7 @@ class RunPlan:
 
     @cached_property
     def scenario(self) -> Scenario:
-        """The inputs as a folder would have them in order to give this run."""
+        """The version's inputs, with the run's overrides, size and seed put into their settings."""
         settings = Settings.from_texts(self.inputs.settings.texts() | self.run.changed_settings)
         size = {MODELS: self.run.n_models, SEED: self.run.seed}
         origins = settings.origins | dict.fromkeys(size, (settings.file, None))
@@ -87,7 +87,7 @@ def plan_run(
 
 
 def _new_warnings(inputs: Scenario, settings: Settings, problems: Problems) -> list[str]:
-    """Check the inputs under other settings, into `problems`. Returns the warnings that those settings bring."""
+    """Check the inputs with other settings, and add what is found to `problems`. Returns the warnings that are new."""
     check_scenario(Scenario(settings, dict(inputs.tables)), problems)
     if not problems.warnings():
         return []
@@ -98,6 +98,7 @@ def _new_warnings(inputs: Scenario, settings: Settings, problems: Problems) -> l
 
 
 def _check_row_limits(plan: RunPlan) -> None:
+    """Refuse a --detail or a --trace that would store too many rows."""
     components = sum(len(plan.inputs[table]) for table in ("connections", "zones", "coverages"))
     asked = {
         "--detail": plan.run.detail * components,

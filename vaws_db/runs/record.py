@@ -19,7 +19,7 @@ from vaws_db.errors import VawsError
 from vaws_db.progress import Progress
 from vaws_db.runs.plan import RunPlan
 from vaws_db.runs.result import FirstFailure, FittedCurve, RunResult
-from vaws_db.runs.rows import Rows, axis_rows, house_rows, trace_rows
+from vaws_db.runs.rows import Columns, Rows, axis_rows, house_rows, trace_rows
 from vaws_db.store.database_file import DatabaseFile
 from vaws_db.store.locking import InHand
 from vaws_db.store.runs import store_run
@@ -27,6 +27,12 @@ from vaws_db.store.spool import Spool
 
 COMPILING = "Compiling the simulation for this computer. This happens once, and takes up to half a minute."
 DAMAGE_LEVELS = (0.1, 0.5, 0.9)
+
+
+def _fitted_curves(columns: Columns) -> tuple[FittedCurve, ...]:
+    """The rows of `curve_fits`, from its columns."""
+    rows = zip(*columns.values(), strict=True)
+    return tuple(FittedCurve(**dict(zip(columns, row, strict=True))) for row in rows)
 
 
 class Recorder:
@@ -54,7 +60,7 @@ class Recorder:
             if not np.isfinite(costs).all():
                 raise VawsError(f"a {name} is not a finite number: check the coefficients of the costing formulas")
             self._has_negative_costs |= costs.min() < 0
-        self.add_rows(house_rows(self.house_type, houses, first_model, run.detail, run.source == "drawn"))
+        self.add_rows(house_rows(self.house_type, houses, first_model, run.detail, drawn=run.source == "drawn"))
         self._di[:, first_model : first_model + len(houses.sites)] = houses.steps["di"].T
         self._note_first_failures(houses)
 
@@ -69,6 +75,7 @@ class Recorder:
             self._first_failure_speeds[name].append(first_speeds[own_houses])
 
     def _first_failures(self) -> tuple[FirstFailure, ...]:
+        """The connection types that fail first in any house, the commonest first."""
         failures = []
         for name, parts in self._first_failure_speeds.items():
             speeds = np.concatenate(parts)
@@ -100,10 +107,11 @@ class Recorder:
             seed=plan.run.seed,
             seconds=plan.run.seconds,
             damage_speeds={level: speed_reaching(speeds, vulnerability["mean_di"], level) for level in DAMAGE_LEVELS},
-            fits=tuple(map(FittedCurve, *(curves["curve_fits"][name] for name in FittedCurve._fields))),
+            fits=_fitted_curves(curves["curve_fits"]),
             first_failures=self._first_failures(),
             warnings=tuple(plan.warnings),
             content_hash=plan.version.content_hash,
+            construction_levels=tuple(self.house_type.names.construction_levels if plan.run.source == "drawn" else ()),
             _vulnerability={name: values.tolist() for name, values in vulnerability.items()},
         )
 
@@ -113,8 +121,8 @@ def record_run(
 ) -> RunResult:
     """Take the cohorts as they are simulated, here or elsewhere, and store the run.
 
-    `progress` hears the count of houses at the start and after each cohort. It hears the same count again during any
-    long wait, so that an exception from it always stops the run soon, with nothing stored.
+    `progress` is given the count of finished houses at the start, after each cohort, and often during any long wait.
+    An exception from it therefore stops the run soon, with nothing stored.
     """
     start = perf_counter()
     run = plan.run

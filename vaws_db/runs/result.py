@@ -50,6 +50,7 @@ class RunResult(Shown):
     warnings: tuple[str, ...]  # those of the version, then those of the run
     heatmaps: Path | None = None  # the folder of the pictures that options.save_heatmaps asks for
     content_hash: str = ""  # the SHA-256 of the version's settings and tables
+    construction_levels: tuple[str, ...] = ()  # the levels that the houses were drawn with, if any were applied
     _vulnerability: Mapping[str, Any] = field(default_factory=dict, compare=False)  # the view's columns
 
     @property

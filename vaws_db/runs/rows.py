@@ -84,7 +84,7 @@ def axis_rows(house_type: HouseType) -> Rows:
 def _component_rows(table: ComponentTable, array: np.ndarray, first_model: int) -> Columns:
     """A row for each value of an array by house and component, or by house, step and component.
 
-    The rows go component by component, since values then repeat in runs, which compress.
+    The rows go component by component. Equal values then stand together, and compress well.
     """
     axes = {
         "component": np.arange(array.shape[-1], dtype="i2"),
@@ -112,7 +112,8 @@ def _spell_rows(table: ComponentTable, array: np.ndarray, first_model: int) -> C
     for values in fields.values():
         starts_spell[:, 1:] |= values[:, 1:] != values[:, :-1]
     house, component, step = np.nonzero(starts_spell.transpose(0, 2, 1))
-    # A spell ends before the next begins. If that begins at step 0 it is another component's, and this one ran out.
+    # A spell ends on the step before the next spell. If that one starts at step 0, it belongs to another component,
+    # and this spell lasts to the final step.
     last_step = np.roll(step, -1) - 1
     last_step[last_step < 0] = steps - 1
     place = (house * steps + step) * components + component
@@ -126,6 +127,7 @@ def _spell_rows(table: ComponentTable, array: np.ndarray, first_model: int) -> C
 
 
 def _sample_columns(house_type: HouseType, houses: Houses, drawn: bool) -> Columns:
+    """The columns of `house_samples`, without `model`."""
     levels = house_type.names.construction_levels
     columns: Columns = {name: houses.sites[name].copy() for name in SITE_COLUMNS}
     columns["wind_direction"] = np.array(DIRECTIONS)[houses.sites["wind_dir_index"]]
@@ -172,7 +174,7 @@ def _every_step(spells: Columns) -> Columns:
 
 
 def _engine_numbers(components: Columns, kind: str, names: Names) -> np.ndarray:
-    """This engine's number for each stored component number. The one that stored the run may have had others."""
+    """The engine's number for each stored component number. An earlier release may have had another order."""
     by_name = {name: number for number, name in enumerate(component_names(names)[kind])}
     own = components["kind"] == kind
     numbers = np.zeros(len(by_name), int)

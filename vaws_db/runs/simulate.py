@@ -18,7 +18,8 @@ from vaws_db.store.database_file import DatabaseFile
 from vaws_db.store.recent import Recent
 from vaws_db.store.versions import SCENARIO, VersionRef, find_version
 
-_RECENT_HOUSE_TYPES: Recent[HouseType] = Recent(2)  # a run's size and seed are no part of one
+_RECENT_HOUSE_TYPES: Recent[HouseType] = Recent(2)
+_EVERY_MODEL = 2**31
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,12 @@ class GivenHouses:
     file_name: str
     count: Callable[[], int]  # how many houses the file has
     read: Callable[[RunPlan, HouseType], Samples]  # it adds its warnings to the plan
+
+
+def _house_type(plan: RunPlan) -> HouseType:
+    """The engine's arrays for a plan. They depend on its inputs and overrides, and not on its size or seed."""
+    key = (plan.version.content_hash, plan.run.overrides)
+    return _RECENT_HOUSE_TYPES.get(key, lambda: HouseType.from_scenario(plan.scenario))
 
 
 def run_scenario(
@@ -48,14 +55,12 @@ def run_scenario(
     if given is not None:
         if models is None and not any(name.strip().lower() == MODELS for name in overrides):
             models = given.count()
-        detail = 2**31  # an export cannot draw these houses again, so all their values are kept
+        detail = _EVERY_MODEL  # an export cannot draw these houses again, so all their values are kept
     file.check_writable()
     with file.reading() as sql:
         version = find_version(sql, SCENARIO, ref)
         plan = plan_run(sql, version, models=models, seed=seed, overrides=overrides, detail=detail, trace=trace)
-    house_type = _RECENT_HOUSE_TYPES.get(
-        (version.content_hash, plan.run.overrides), lambda: HouseType.from_scenario(plan.scenario)
-    )
+    house_type = _house_type(plan)
     samples = None
     if given is not None:
         plan.run.source = "samples"
@@ -64,6 +69,6 @@ def run_scenario(
     job = Job(house_type, plan.run.seed, plan.run.n_models, samples)
     with closing(machines.simulate([job], progress)) as cohorts:
         result = record_run(file, plan, house_type, cohorts, progress)
-    # This warning is not stored: whoever shows a run adds it, so that runs of any release get it once.
+    # This warning is not stored. All code that shows a run adds it, so that runs from 0.1.0 get it too.
     too_few = [f"{run_label(plan.run, version)}: {warning}" for warning in few_houses_warning(plan.run)]
     return plan, replace(result, warnings=(*result.warnings, *too_few))

@@ -16,6 +16,7 @@ def terrain_category(plan: RunPlan) -> str | None:
 
 
 def terrain_words(plan: RunPlan) -> str:
+    """The run's terrain as a phrase, such as "terrain category 3"."""
     return f"terrain category {terrain_category(plan) or 'not known'}"
 
 

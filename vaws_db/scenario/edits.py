@@ -90,6 +90,8 @@ def edits_in_words(record: str | None) -> list[str]:
         phrases += [_strength_in_words(target, factor) for target, factor in edits.get("strengthen", {}).items()]
         for target, momentum in edits.get("protect", {}).items():
             phrases.append(f"{_everyday_name(target, 'coverages')} protected against debris of {momentum:g} kg·m/s")
+        if "calibrate" in edits:
+            phrases.append(f"inputs fitted to {edits['calibrate']['target']}")
         if "sql" in edits:
             phrases.append("input tables edited with SQL")
     return phrases

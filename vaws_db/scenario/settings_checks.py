@@ -84,7 +84,9 @@ def _lists(settings: Settings, problems: Problems) -> None:
 
 
 def _speeds(settings: Settings, problems: Problems) -> None:
-    low, high, step = (settings[f"main.wind_speed_{part}"] for part in ("min", "max", "increment"))
+    low = settings["main.wind_speed_min"]
+    high = settings["main.wind_speed_max"]
+    step = settings["main.wind_speed_increment"]
     if None in (low, high, step):
         return
     if high < low:

@@ -1,6 +1,5 @@
 """Least-squares fits of a loss curve. The demand x is drift in % or acceleration in g."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -15,8 +14,12 @@ EQUATIONS = {
 
 _EVALUATIONS = 1000
 
-# From the logarithms of the demands and the coefficients: the curve, and its derivative by each coefficient.
-_Form = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, list[np.ndarray]]]
+
+class _Shape(NamedTuple):
+    """What a form gives for the logarithms of the demands and one choice of coefficients."""
+
+    curve: np.ndarray
+    derivatives: list[np.ndarray]  # of the curve, by each coefficient
 
 
 class Fit(NamedTuple):
@@ -29,16 +32,16 @@ class Fit(NamedTuple):
     failure: str | None = None
 
 
-def _weibull(log_x: np.ndarray, coefficients: np.ndarray) -> tuple[np.ndarray, list[np.ndarray]]:
+def _weibull(log_x: np.ndarray, coefficients: np.ndarray) -> _Shape:
     alpha, beta, gamma = coefficients
     log_ratio = log_x - np.log(beta)
     power = np.exp(np.minimum(gamma * log_ratio, 50))  # the curve is flat long before the cap
     share = -np.expm1(-power)
     slope = alpha * power * np.exp(-power)  # by the logarithm of `power`
-    return alpha * share, [share, -slope * gamma / beta, slope * log_ratio]
+    return _Shape(alpha * share, [share, -slope * gamma / beta, slope * log_ratio])
 
 
-def _papadopoulos(log_x: np.ndarray, coefficients: np.ndarray) -> tuple[np.ndarray, list[np.ndarray]]:
+def _papadopoulos(log_x: np.ndarray, coefficients: np.ndarray) -> _Shape:
     a, b, c, d, e = coefficients
     over_b = log_x - np.log(b)
     over_d = log_x - np.log(d)
@@ -47,7 +50,7 @@ def _papadopoulos(log_x: np.ndarray, coefficients: np.ndarray) -> tuple[np.ndarr
     slope_1 = e * first * (1 - first)
     slope_2 = (1 - e) * second * (1 - second)
     derivatives = [slope_1 * over_b, -slope_1 * a / b, slope_2 * over_d, -slope_2 * c / d, first - second]
-    return e * first + (1 - e) * second, derivatives
+    return _Shape(e * first + (1 - e) * second, derivatives)
 
 
 def _failed(why: str) -> Fit:
@@ -63,7 +66,6 @@ def fit_curve(regression: str, x: np.ndarray, y: np.ndarray, stored_step: float)
     log_x = np.log(x[1:])
     target = y[1:] / peak
     half = max(x[np.argmax(y >= peak / 2)], x[1])  # where the curve reaches half its top
-    form: _Form
     if regression == "weibull":
         form = _weibull
         start = [1, half, 1.5]
@@ -77,15 +79,15 @@ def fit_curve(regression: str, x: np.ndarray, y: np.ndarray, stored_step: float)
     with np.errstate(all="ignore"):
         try:
             solution = least_squares(
-                lambda coefficients: form(log_x, coefficients)[0] - target,
+                lambda coefficients: form(log_x, coefficients).curve - target,
                 start,
-                jac=lambda coefficients: np.column_stack(form(log_x, coefficients)[1]),
+                jac=lambda coefficients: np.column_stack(form(log_x, coefficients).derivatives),
                 bounds=(0, upper),
                 max_nfev=_EVALUATIONS,
             )
         except (ValueError, np.linalg.LinAlgError):
             return _failed("the coefficients left the range of numbers")
-        curve = peak * np.concatenate([[0], form(log_x, solution.x)[0]])
+        curve = peak * np.concatenate([[0], form(log_x, solution.x).curve])
     if not solution.success or not np.isfinite(curve).all():
         return _failed(f"did not converge in {_EVALUATIONS} steps")
     # The fit was to the curve over its peak. Weibull's alpha takes that factor back, and Papadopoulos's m is it.

@@ -40,6 +40,7 @@ class _Curve(NamedTuple):
 
 
 def _chosen_groups(inventory: Inventory, parameters: Parameters) -> list[_Group]:
+    """The groups that the run is of. Refuses parameters that the inventory cannot meet."""
     if parameters.correlated and not inventory.has_tree:
         raise VawsError("a correlated run needs a tree, and this inventory has none: import it again with --tree")
     chosen = []
@@ -53,6 +54,7 @@ def _chosen_groups(inventory: Inventory, parameters: Parameters) -> list[_Group]
 
 
 def _replacement_cost(inventory: Inventory, parameters: Parameters) -> float:
+    """The cost that was given, or else that of repairing every component from its dearest state."""
     largest = inventory.largest_repair_cost() * parameters.cost_factor
     cost = parameters.replacement_cost or largest
     if cost == 0:

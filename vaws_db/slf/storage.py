@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -19,34 +19,33 @@ from vaws_db.store.versions import Kind
 if TYPE_CHECKING:
     import pandas as pd
 
+    from vaws_db.slf.results import StoreyLossRun
+
 INVENTORY = Kind("inventory", TABLES)
-FRAMES = ("groups", "curves", "fits")
+_FRAMES = ("groups", "curves", "fits")
+_KEPT_IN_RUN = ("realisations", "seed")  # the run's own row holds these
 
 
-def store_results(
-    file: DatabaseFile,
-    run: Run,
-    parameters: Mapping[str, Any],
-    frames: Mapping[str, pd.DataFrame],
-    warnings: Sequence[str],
-    in_hand: InHand,
-) -> None:
-    """Number `run` and store it. `parameters` is its row of `slf_parameters`, and `frames` has each of `FRAMES`."""
+def store_results(file: DatabaseFile, run: Run, result: StoreyLossRun, in_hand: InHand) -> None:
+    """Number `run`, and store it with the parameters, frames and warnings of `result`."""
+    parameters = {name: [value] for name, value in asdict(result.parameters).items() if name not in _KEPT_IN_RUN}
     with Spool(file.path) as spool:
-        spool.add("slf_parameters", {name: [value] for name, value in parameters.items()})
-        for name, frame in frames.items():
+        spool.add("slf_parameters", parameters)
+        for name in _FRAMES:
+            frame = getattr(result, name)
             spool.add(f"slf_{name}", {"position": np.arange(len(frame)), **dict(frame.items())})  # NaN becomes NULL
         with file.writing(in_hand=in_hand) as transaction:
-            store_run(transaction, run, spool, warnings)
+            store_run(transaction, run, spool, result.warnings)
 
 
 def read_results(sql: DuckDBPyConnection, run: Run) -> tuple[dict[str, Any], dict[str, pd.DataFrame]]:
-    """The parameters and frames that `store_results` was given."""
+    """A run's parameters, without its size and seed, and its frames by their names in `StoreyLossRun`."""
     owned = f"WHERE run_id = {run.run_id:d}"
     (row,) = sql.execute(f"SELECT * EXCLUDE (run_id) FROM vaws_store.slf_parameters {owned}").fetchall()
     parameters = dict(zip((column[0] for column in sql.description), row, strict=True))
+    parameters["quantiles"] = tuple(parameters["quantiles"])
     frames = {}
-    for name in FRAMES:
+    for name in _FRAMES:
         query = f"SELECT * EXCLUDE (run_id, position) FROM vaws_store.slf_{name} {owned} ORDER BY position"
         frames[name] = sql.execute(query).df()
     frames["groups"]["items"] = [items.tolist() for items in frames["groups"]["items"]]

@@ -61,6 +61,7 @@ def _links(table: Table) -> dict[int, _Link]:
 
 
 def _check_cycles(table: Table, links: dict[int, _Link]) -> None:
+    """Report each cycle once. Every item is visited once, on a walk up from the first item that leads to it."""
     walked_from: dict[int, int] = {}
     for start in links:
         path = []
@@ -69,7 +70,7 @@ def _check_cycles(table: Table, links: dict[int, _Link]) -> None:
             walked_from[item] = start
             path.append(item)
             item = links[item].parent  # type: ignore[assignment]
-        if path and walked_from.get(item) == start:
+        if path and walked_from.get(item) == start:  # the walk has met itself
             cycle = [str(member) for member in path[path.index(item) :]]
             shown = cycle if len(cycle) <= 12 else [*cycle[:10], "..."]
             chain = " -> ".join([*shown, cycle[0]])

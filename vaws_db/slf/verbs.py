@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -22,7 +22,7 @@ from vaws_db.slf.inventory import Inventory
 from vaws_db.slf.inventory_file import read_inventory
 from vaws_db.slf.inventory_writer import INVENTORY_FILE, TREE_FILE
 from vaws_db.slf.parameters import Parameters
-from vaws_db.slf.storage import FRAMES, INVENTORY, has_tree, read_results, store_results
+from vaws_db.slf.storage import INVENTORY, has_tree, read_results, store_results
 from vaws_db.store.catalogue import Run, Version
 from vaws_db.store.database_file import DatabaseFile
 from vaws_db.store.locking import InHand
@@ -146,11 +146,9 @@ def slf_run(
     result = replace(result, inventory=version.name, version=version.version, warnings=warnings)
     if not store:
         return result
-    own = asdict(result.parameters)
-    run = Run(version_id=version.version_id, n_models=own.pop("realisations"), seed=own.pop("seed"))
+    run = Run(version_id=version.version_id, n_models=parameters.realisations, seed=parameters.seed)
     run.seconds = time.perf_counter() - start
-    frames = {name: getattr(result, name) for name in FRAMES}
-    store_results(file, run, own, frames, warnings, InHand("the run", lambda: advance(*last_told)))
+    store_results(file, run, result, InHand("the run", while_waiting=lambda: advance(*last_told)))
     return replace(result, slf_run_id=run.run_id)
 
 
@@ -160,11 +158,10 @@ def slf_result(file: DatabaseFile, run: RunRef) -> StoreyLossRun:
 
     with file.reading() as sql:
         found, version = find_run(sql, INVENTORY, run)
-        own, frames = read_results(sql, found)
+        parameters, frames = read_results(sql, found)
         warnings = run_warnings(sql, found)
-    own |= {"realisations": found.n_models, "seed": found.seed, "quantiles": tuple(own["quantiles"])}
     return StoreyLossRun(
-        Parameters(**own),
+        Parameters(realisations=found.n_models, seed=found.seed, **parameters),
         **frames,
         warnings=tuple(warnings),
         content_hash=version.content_hash,
@@ -197,6 +194,7 @@ def slf_report(file: DatabaseFile, run: RunRef, output: PathText) -> None:
 
 
 def _slf_with_inventory(file: DatabaseFile, run: RunRef) -> tuple[StoreyLossRun, Inventory]:
+    """A stored run, and the inventory that it was made from."""
     result = slf_result(file, run)
     with file.reading() as sql:
         version = find_version(sql, INVENTORY, result)

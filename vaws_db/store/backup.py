@@ -27,7 +27,7 @@ def back_up(path: Path, old_format: int) -> None:
             if not os.path.exists(backup):
                 break
             if all(_same(f"{aside}{ending}", f"{backup}{ending}") for ending in endings):
-                return  # another process made it just now, or an upgrade that failed did
+                return  # another process, or an upgrade that failed, has already made this backup
         for ending in endings:
             os.replace(f"{aside}{ending}", f"{backup}{ending}")
     finally:

@@ -26,12 +26,15 @@ def _text_column(texts: Sequence[str], missing: np.ndarray | None) -> pa.Array:
     encoded = [text.encode() for text in texts]
     offsets = np.cumsum([0, *map(len, encoded)], dtype=np.int32)
     validity = None if missing is None else _bits(~missing)
-    return pa.Array.from_buffers(pa.string(), len(texts), [validity, *map(pa.py_buffer, (offsets, b"".join(encoded)))])
+    buffers = [validity, pa.py_buffer(offsets), pa.py_buffer(b"".join(encoded))]
+    return pa.Array.from_buffers(pa.string(), len(texts), buffers)
 
 
 def _column(values: Any) -> pa.Array:
+    """Arrays and plain lists are built here. Anything else, such as a pandas series, is left to Arrow."""
     if isinstance(values, np.ndarray) and values.dtype.kind in "biufM":
-        return _number_column(np.asarray(values), np.ma.getmaskarray(values) if np.ma.isMaskedArray(values) else None)
+        masked = np.ma.getmaskarray(values) if np.ma.isMaskedArray(values) else None
+        return _number_column(np.asarray(values), masked)
     if isinstance(values, np.ndarray):
         values = values.tolist()
     if not isinstance(values, list | tuple | range):
@@ -40,7 +43,7 @@ def _column(values: Any) -> pa.Array:
     if not present:
         return pa.nulls(len(values))
     missing = np.array([value is None for value in values]) if len(present) < len(values) else None
-    filled = [present[0] if value is None else value for value in values]
+    filled = [present[0] if value is None else value for value in values]  # any value can stand under a NULL
     if isinstance(present[0], str):
         return _text_column(filled, missing)
     if isinstance(present[0], int | float | np.generic):

@@ -41,7 +41,7 @@ class Version(StoredTable, table=True):
 
 
 class Run(StoredTable, table=True):
-    """One run of a version, and the one place of its size and seed. The view `runs` describes the columns."""
+    """One run of a version. Its size and seed are kept only here. The view `runs` describes the columns."""
 
     __tablename__ = "runs"
     run_id: int = Field(default=0, primary_key=True, sa_column_kwargs={"autoincrement": False})

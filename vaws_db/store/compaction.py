@@ -21,9 +21,10 @@ _ATTEMPTS = 5
 
 
 def _is_generated(sql: DuckDBPyConnection, table: Table, column: str) -> bool:
+    """Whether a column is worked out from others. DuckDB's catalogue does not say, so try to insert into it."""
     try:
         sql.execute(f"INSERT INTO {_COPY}.{table} ({quoted(column)}) SELECT NULL WHERE false")
-    except duckdb.BinderException:  # the catalogue does not say so in any other way
+    except duckdb.BinderException:
         return True
     return False
 
@@ -77,11 +78,11 @@ def replace_if_unchanged(copy: Path, path: Path, copied: FileState) -> bool:
 
 
 def _try_compacting(file: DatabaseFile, copy: Path) -> bool:
-    """Returns False if another process wrote in between."""
+    """Build `copy`, and put it in the file's place if it is smaller. Returns False if another process interfered."""
     with file.held() as sql:
         purge(sql)
         sql.execute("CHECKPOINT")
-    # As a reader: that keeps writers out too, and a writer would delete the new file's log as it closed the old file.
+    # Copy as a reader, which also keeps writers out. On closing the old file, a writer would delete the new one's log.
     with file.frozen("compact") as sql:
         copied = file_state(file.path)
         if copied.has_log:
@@ -91,7 +92,9 @@ def _try_compacting(file: DatabaseFile, copy: Path) -> bool:
             return True
         keep_permissions(file.path, copy)
         if copy.stat().st_gid != file.path.stat().st_gid:
-            raise VawsError(f"cannot compact {file.path}: its group would lose it. Ask a member of that group to do it")
+            raise VawsError(
+                f"cannot compact {file.path}: its group would lose access to it. Ask a member of that group to do it"
+            )
         try:
             os.replace(copy, file.path)
             return True

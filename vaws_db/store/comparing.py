@@ -1,40 +1,23 @@
 """Reading what a comparison needs to know about stored runs."""
 
-from typing import NamedTuple
-
 import numpy as np
 from duckdb import DuckDBPyConnection
 
 from vaws_db.errors import VawsError
 from vaws_db.scenario.settings import Settings
 from vaws_db.store.catalogue import Run, Version, scalar
-
-
-class Ancestor(NamedTuple):
-    name: str
-    version: int
-
-
-def lineage_of(sql: DuckDBPyConnection, version: Version) -> list[Ancestor]:
-    """The version, its parent, that one's parent and so on, through removed versions too."""
-    rows = sql.execute(
-        "SELECT name, version, parent_scenario, parent_version FROM vaws_store.versions "
-        "WHERE kind = 'scenario' AND parent_scenario IS NOT NULL"
-    ).fetchall()
-    parents = {Ancestor(name, number): Ancestor(*parent) for name, number, *parent in rows}
-    lineage = [Ancestor(version.name, version.version)]
-    while lineage[-1] in parents:
-        lineage.append(parents.pop(lineage[-1]))
-    return lineage
+from vaws_db.store.lineage import Ancestor as Ancestor
+from vaws_db.store.lineage import lineage_of as lineage_of
+from vaws_db.store.versions import setting_texts
 
 
 def settings_of_run(sql: DuckDBPyConnection, run: Run) -> Settings:
     """The settings of the run's version, with the run's overrides."""
-    query = f"SELECT section || '.' || key, value FROM vaws_store.settings WHERE version_id = {run.version_id:d}"
-    return Settings.from_texts(dict(sql.execute(query).fetchall()) | run.changed_settings)
+    return Settings.from_texts(setting_texts(sql, run.version_id) | run.changed_settings)
 
 
 def replace_cost_of(sql: DuckDBPyConnection, version: Version) -> float:
+    """The cost of replacing the version's house, in dollars."""
     query = f"SELECT replace_cost FROM vaws_store.house_data WHERE version_id = {version.version_id:d}"
     return float(scalar(sql, query))
 

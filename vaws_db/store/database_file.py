@@ -20,10 +20,10 @@ from vaws_db.store.sql_text import literal
 # Every index takes whole blocks, so with DuckDB's default of 256 kB one small house would fill 25 MB.
 BLOCK_BYTES = 16_384
 
-# Left alone, a newer DuckDB writes files that older ones cannot open.
+# By default, a newer DuckDB writes files that older ones cannot open.
 STORAGE_VERSION = "v1.0.0"
 
-# Left alone, DuckDB keeps all that it reads or writes in its cache. Each of its threads needs a share of the limit.
+# By default, DuckDB keeps all that it reads or writes in its cache. Each of its threads needs a share of the limit.
 FLAT_MEMORY = "SET memory_limit = '400MB'; SET threads = 2"
 
 _SEAL = "SET enable_external_access = false; SET lock_configuration = true"
@@ -52,12 +52,25 @@ def file_state(path: Path) -> FileState:
 def _commit_without_log(connection: DuckDBPyConnection) -> None:
     """Have each commit go straight into the file, where it takes effect with one write of the header.
 
-    From a log that a kill has cut short, DuckDB 1.5 replays a transaction's large inserts and drops the rest of it.
+    If a kill cuts the log short, DuckDB 1.5 replays the large inserts of a transaction and drops the rest of it.
     DuckDB also cannot make a log at all in a folder with `?` in its name.
     """
     connection.execute("SET checkpoint_threshold = '1B'")
     with suppress(duckdb.CatalogException):  # releases without this setting skip the log whenever they checkpoint
         connection.execute("SET auto_checkpoint_skip_wal_threshold = 0")
+
+
+@contextmanager
+def passing_on_ctrl_c() -> Iterator[None]:
+    """Raise KeyboardInterrupt in place of the two errors with which DuckDB reports Ctrl-C."""
+    try:
+        yield
+    except duckdb.InterruptException as error:
+        raise KeyboardInterrupt from error
+    except RuntimeError as error:
+        if isinstance(error.__cause__, KeyboardInterrupt):
+            raise KeyboardInterrupt from error
+        raise
 
 
 def attach_new(connection: DuckDBPyConnection, path: Path, alias: str) -> None:
@@ -68,17 +81,22 @@ def attach_new(connection: DuckDBPyConnection, path: Path, alias: str) -> None:
 
 
 class DatabaseFile:
-    """Do not nest `reading` and `writing`: DuckDB gives a process one kind of connection to a file at a time.
+    """Opens the database to read or to write, and creates or upgrades it where that is needed.
 
+    Do not nest `reading` and `writing`: DuckDB gives a process one kind of connection to a file at a time.
     A method that is given results `in_hand` waits up to ten minutes for the file, and says who holds it.
     """
 
     def __init__(self, path: Path) -> None:
         self.path = Path(os.path.realpath(path))
-        self._known_current: FileState | None = None  # saves a look at the format, which costs a whole opening
+        # The file when it was last seen to be in the current format. This saves opening it only to look at that.
+        self._known_current: FileState | None = None
 
     def output(self, path: str | os.PathLike[str], **inputs: object) -> Path:
-        """A path that is about to be written. Refuses the database, and the files in `inputs`, which are by option."""
+        """Check a path that is about to be written. It must not be the database, or a file that an option reads.
+
+        `inputs` gives the value of each such option, by the option's name.
+        """
         target = Path(path).expanduser()
         if same_file(target, self.path):
             raise VawsError(f"cannot write {path}: it is the database")
@@ -104,16 +122,19 @@ class DatabaseFile:
 
         `flat_memory` is for reading a whole large database: what does not fit goes to the disk.
         """
-        resources = FLAT_MEMORY if flat_memory else "RESET threads" if all_cores else ""
         with self._explained("read"):
             while True:
                 with self._opened(read_only=True, in_hand=in_hand) as connection:
                     if not self._pending(connection):
                         self._known_current = file_state(self.path)
-                        yield connection.execute(f"{resources}; {_SEAL}")
+                        if flat_memory:
+                            connection.execute(FLAT_MEMORY)
+                        elif all_cores:
+                            connection.execute("RESET threads")
+                        yield connection.execute(_SEAL)
                         return
                 self._known_current = None
-                with self.held(in_hand):
+                with self.held(in_hand):  # taking hold of the file upgrades it
                     pass
 
     @contextmanager
@@ -125,7 +146,7 @@ class DatabaseFile:
 
     @contextmanager
     def held(self, in_hand: InHand | None = None) -> Iterator[DuckDBPyConnection]:
-        """The file to ourselves, in the current format, with no transaction begun."""
+        """A connection that keeps all others out. The file is in the current format, and no transaction is begun."""
         with self._explained("write to", in_hand):
             if not self.path.exists() or file_state(self.path) != self._known_current:
                 # Look as a reader first: opening to write could change a file that is not ours.
@@ -192,7 +213,7 @@ class DatabaseFile:
             raise VawsError(f"there is no database at {self.path}: import a scenario first, or give --db")
         if not self.path.is_file():
             raise VawsError(f"{self.path} is not a vawsdb database: it is not an ordinary file")
-        # Work that outgrows memory goes here. DuckDB would make a name from the prefixed path that opened the file.
+        # Work that outgrows memory goes here. DuckDB's own choice of folder would start with the prefix `duckdb:`.
         spare = self.path.parent if os.access(self.path.parent, os.W_OK) else Path(tempfile.gettempdir())
         with connected(self.path, read_only, in_hand) as connection:
             connection.execute("SET enable_progress_bar = false")  # it would print into the results
@@ -219,17 +240,12 @@ class DatabaseFile:
         """Turn what DuckDB and the system raise into one line for the user, or into Ctrl-C."""
         failed = f"cannot {verb} {self.path}" + (f", so {in_hand.name} was not stored" if in_hand else "")
         try:
-            yield
-        except duckdb.InterruptException as error:
-            raise KeyboardInterrupt from error
+            with passing_on_ctrl_c():
+                yield
         except duckdb.Error as error:
             raise VawsError(f"{failed}: {_one_line(error)}") from error
         except OSError as error:
             raise VawsError(f"{failed}: {reason(error)}") from error
-        except RuntimeError as error:
-            if isinstance(error.__cause__, KeyboardInterrupt):  # how DuckDB passes on Ctrl-C
-                raise KeyboardInterrupt from error
-            raise
 
 
 def _one_line(error: duckdb.Error) -> str:

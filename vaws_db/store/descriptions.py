@@ -1,7 +1,7 @@
 """The text that a version of a house was generated from.
 
-A text belongs to one version. A version that is derived from it, or edited as a folder, has none, because the text
-would no longer be true of it.
+A description belongs to one version. A version that is derived from that one, or edited as a folder, has no
+description, because the text would not be true of it.
 """
 
 from duckdb import DuckDBPyConnection

@@ -26,16 +26,18 @@ def _text_hash(text: str) -> int:
 
 
 def _truths(bits: pa.Buffer, column: pa.Array) -> np.ndarray:
+    """One of a column's bitmaps, as an array of 0 and 1."""
     end = column.offset + len(column)
     return np.unpackbits(np.frombuffer(bits, np.uint8), count=end, bitorder="little")[column.offset :]
 
 
 def _numbers(column: pa.Array) -> np.ndarray:
     """The values of a column of numbers, where a NULL may be anything. Arrow's `to_numpy` would import pandas."""
-    data = column.buffers()[1]
+    _, data = column.buffers()
     if pa.types.is_boolean(column.type):
         return _truths(data, column)
-    kind = "f" if pa.types.is_floating(column.type) else "i" if pa.types.is_signed_integer(column.type) else "u"
+    integer_kind = "i" if pa.types.is_signed_integer(column.type) else "u"
+    kind = "f" if pa.types.is_floating(column.type) else integer_kind
     return np.frombuffer(data, f"{kind}{column.type.byte_width}", column.offset + len(column))[column.offset :]
 
 
@@ -61,7 +63,8 @@ def row_hashes(rows: pa.RecordBatch) -> np.ndarray:
         words ^= _PRESENT
         words *= np.uint64(_text_hash(name) | 1)
         if column.null_count:
-            words *= _truths(column.buffers()[0], column)
+            validity, *_ = column.buffers()
+            words *= _truths(validity, column)
         hashes += words
     # Without this mixing, two rows could swap a cell and keep the sum.
     for _ in range(2):

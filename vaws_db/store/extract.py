@@ -1,13 +1,12 @@
 """Copying some runs, and only what they need, into a new database.
 
-The rows go into a file that is made for them, so nothing else can linger in its free blocks. Runs and versions keep
-their numbers, so that a run's number means the same to both people.
+The rows go into a new file, so that no other data can linger in its free blocks. Runs and versions keep their numbers,
+so that a run's number means the same to the sender and the receiver.
 """
 
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
 
 import duckdb
 from duckdb import DuckDBPyConnection
@@ -17,64 +16,45 @@ from vaws_db.files import remove
 from vaws_db.store import migrations
 from vaws_db.store.catalogue import Run, Version, records, scalar
 from vaws_db.store.database_file import DatabaseFile, attach_new
-from vaws_db.store.locking import connected
-from vaws_db.store.sql_text import quoted
+from vaws_db.store.lineage import Ancestor, lineage_from, parent_links
+from vaws_db.store.locking import connected, is_duckdb_file
+from vaws_db.store.sql_text import among, quoted
 from vaws_db.store.stored_tables import Table, parents_first
 
 _COPY = "vawsdb_extract"
 _NO_HASH = "0" * 64
 
 
-class Ref(NamedTuple):
-    name: str
-    version: int
-
-
 def check_still_stored(sql: DuckDBPyConnection, runs: Sequence[Run]) -> None:
     """Refuse a run that was removed after it was found. An export lets go of the database between its steps."""
-    found = records(sql, Run, _among("run_id", [run.run_id for run in runs]))
+    found = records(sql, Run, among("run_id", [run.run_id for run in runs]))
     stored = {(run.run_id, run.created_at) for run in found}
     for run in runs:
         if (run.run_id, run.created_at) not in stored:
             raise VawsError(f"run {run.run_id} was removed while it was being exported")
 
 
-def _among(column: str, ids: Sequence[int]) -> str:
-    return f"{column} IN ({', '.join(f'{number:d}' for number in ids)})" if ids else "false"
-
-
-def _lineage(parents: dict[Ref, Ref], start: Ref) -> list[Ref]:
-    """The version, its parent, and so on."""
-    lineage = [start]
-    while lineage[-1] in parents and parents[lineage[-1]] not in lineage:
-        lineage.append(parents[lineage[-1]])
-    return lineage
-
-
-def _links_to_keep(sql: DuckDBPyConnection, versions: Sequence[Version]) -> dict[Ref, Ref | None]:
+def _links_to_keep(sql: DuckDBPyConnection, versions: Sequence[Version]) -> dict[Ancestor, Ancestor | None]:
     """The ancestors that are left out but must be named, each with its parent if that is named too.
 
     `doctor` needs each version's parent to have been stored. `compare` follows two lineages up to the scenario that
-    they share. Ancestors above both of those are nobody's business.
+    they share. Older ancestors are not named, so that the copy gives away no more than it must.
     """
-    query = """
-        SELECT name, version, parent_scenario, parent_version FROM vaws_store.versions
-        WHERE kind = 'scenario' AND parent_scenario IS NOT NULL"""
-    rows = sql.execute(query).fetchall()
-    parents = {Ref(name, number): Ref(parent, parent_number) for name, number, parent, parent_number in rows}
-    copied = {Ref(version.name, version.version) for version in versions}
-    lineages = [_lineage(parents, ref) for ref in copied]
+    parents = parent_links(sql)
+    copied = {Ancestor(version.name, version.version) for version in versions}
+    lineages = [lineage_from(ref, parents) for ref in copied]
     lineages_by_name = Counter(name for lineage in lineages for name in {ref.name for ref in lineage})
 
     named = set(copied)
     for lineage in lineages:
         shared = [depth for depth, ref in enumerate(lineage) if lineages_by_name[ref.name] > 1]
-        named.update(lineage[: max([1, *shared]) + 1])
+        deepest = max([1, *shared])  # the parent is always named
+        named.update(lineage[: deepest + 1])
     return {ref: parents[ref] if parents.get(ref) in named else None for ref in sorted(named - copied)}
 
 
-def _add_left_out(sql: DuckDBPyConnection, ref: Ref, parent: Ref | None) -> None:
-    """Enter a version as `rm` leaves one, but with nothing besides its name, its number and its parent's."""
+def _add_left_out(sql: DuckDBPyConnection, ref: Ancestor, parent: Ancestor | None) -> None:
+    """Add a version that is marked as removed. It has only its name, its number and its parent."""
     sql.execute(
         f"""
         INSERT INTO {_COPY}.vaws_store.versions BY NAME
@@ -93,7 +73,7 @@ def _study_rows(sql: DuckDBPyConnection, study: str | None, of_versions: str) ->
         WHERE {of_versions}"""
     sensitivity_id = scalar(sql, newest, [study])
     chosen = {"sensitivity_id": sensitivity_id, "study_id": study_id}
-    return {column: _among(column, [] if number is None else [number]) for column, number in chosen.items()}
+    return {column: among(column, [] if number is None else [number]) for column, number in chosen.items()}
 
 
 def _copy_rows(sql: DuckDBPyConnection, table: Table, conditions: dict[str, str], study: str | None) -> None:
@@ -102,7 +82,7 @@ def _copy_rows(sql: DuckDBPyConnection, table: Table, conditions: dict[str, str]
     if owner is None:
         return
     chosen = f"FROM {table} WHERE {conditions[owner]}"
-    if table.name in ("versions", "runs"):  # the name of a study that stays behind is no business of the copy's
+    if table.name in ("versions", "runs"):  # the copy must not name a study that stays behind
         own_study = "CASE WHEN study = ? THEN study END AS study"
         sql.execute(f"INSERT INTO {_COPY}.{table} SELECT * REPLACE ({own_study}) {chosen}", [study])
     else:
@@ -121,15 +101,15 @@ def _attach_empty_database(sql: DuckDBPyConnection, path: Path) -> list[Table]:
     return tables
 
 
-def _copy(sql: DuckDBPyConnection, runs: Sequence[Run], study: str | None, path: Path) -> list[Ref]:
+def _copy(sql: DuckDBPyConnection, runs: Sequence[Run], study: str | None, path: Path) -> list[Ancestor]:
     version_ids = [run.version_id for run in runs]
     newest_base = "SELECT arg_max(base_version_id, study_id) FROM vaws_store.studies WHERE name = ?"
     if base_id := scalar(sql, newest_base, [study]):  # a study that varies a setting has no run of its base
         version_ids.append(base_id)
-    of_versions = _among("version_id", version_ids)
+    of_versions = among("version_id", version_ids)
     # The narrowest owner comes first: a sensitivity's rows also name a version, and so do those of `runs`.
     conditions = _study_rows(sql, study, of_versions)
-    conditions["run_id"] = _among("run_id", [run.run_id for run in runs])
+    conditions["run_id"] = among("run_id", [run.run_id for run in runs])
     conditions["version_id"] = of_versions
     left_out = _links_to_keep(sql, records(sql, Version, of_versions))
 
@@ -144,7 +124,7 @@ def _copy(sql: DuckDBPyConnection, runs: Sequence[Run], study: str | None, path:
     return list(left_out)
 
 
-def extract(file: DatabaseFile, runs: Sequence[Run], study: str | None, path: Path) -> list[Ref]:
+def extract(file: DatabaseFile, runs: Sequence[Run], study: str | None, path: Path) -> list[Ancestor]:
     """Write a new database at `path` with the runs, their versions and the study. Gives the ancestors left out.
 
     A failed write is raised as an OSError, so that the caller can name the file that the user asked for.
@@ -165,14 +145,14 @@ def extract(file: DatabaseFile, runs: Sequence[Run], study: str | None, path: Pa
 
 def estimated_bytes(file: DatabaseFile, runs: Sequence[Run]) -> float:
     """The runs' share of the file, by their number of rows."""
-    chosen = _among("run_id", [run.run_id for run in runs])
+    chosen = among("run_id", [run.run_id for run in runs])
     with file.reading() as sql:
         share = scalar(sql, f"SELECT sum(n_rows) FILTER ({chosen}) / sum(n_rows) FROM vaws_store.run_row_counts")
     return float(share or 0) * file.size()
 
 
 def _work_in(sql: DuckDBPyConnection) -> set[tuple[object, ...]]:
-    """What tells each stored version and run from those of any other database."""
+    """A key for each stored version and run, which tells it from those of any other database."""
     query = """
         SELECT 'version', version_id, created_at, content_hash FROM vaws_store.versions WHERE NOT removed
         UNION ALL SELECT 'run', run_id, created_at, seed::VARCHAR FROM vaws_store.runs WHERE NOT removed"""
@@ -180,10 +160,9 @@ def _work_in(sql: DuckDBPyConnection) -> set[tuple[object, ...]]:
 
 
 def holds_other_work(file: DatabaseFile, other: Path) -> bool:
-    """Whether `other` is a DuckDB database with anything to lose: all but a copy of runs that `file` still has."""
-    with other.open("rb") as start:
-        if start.read(12)[8:] != b"DUCK":
-            return False
+    """Whether `other` is a DuckDB database that holds anything besides versions and runs that `file` has too."""
+    if not is_duckdb_file(other):
+        return False
     try:
         with connected(other, read_only=True) as sql:
             theirs = _work_in(sql)

@@ -42,6 +42,7 @@ def newest_versions(file: DatabaseFile) -> pd.DataFrame:
 
 
 def newest_version_rows(file: DatabaseFile) -> PlainRows:
+    """The same rows as `newest_versions` gives, without pandas."""
     return plain_rows(file, _NEWEST_VERSIONS)
 
 

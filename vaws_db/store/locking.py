@@ -22,8 +22,8 @@ WAIT_SECONDS = 8.0
 LONG_WAIT_SECONDS = 600.0  # with results in hand, or for another vawsdb: a very large run takes a while to commit
 QUIET_SECONDS = 2.0  # a shorter wait is not worth a message
 
-# No statement of ours needs an extension, and a user's must not fetch one.
-# Most of our statements are small, and on a busy machine DuckDB spins while it waits for its other threads.
+# Our statements need no extension, and a user's statement must not fetch one.
+# One thread is enough for most of them, and on a busy machine DuckDB wastes time waiting for its other threads.
 OFFLINE = {"autoinstall_known_extensions": "false", "autoload_known_extensions": "false", "threads": "1"}
 
 # A holder may let go between DuckDB's refusal and our look at the lock, so one such refusal proves nothing.
@@ -43,15 +43,17 @@ class InHand(NamedTuple):
 
 
 class _Holder(NamedTuple):
+    """Whoever holds the file."""
+
     name: str
-    is_vawsdb: bool = False  # it lets go by itself
+    is_vawsdb: bool = False  # if so, it will let go by itself
 
 
 _THIS_PROGRAM = _Holder("another DuckDB connection of this program")
 
 
 def _holder(refusal: Exception, path: Path) -> _Holder:
-    """The process whose number stands in DuckDB's refusal, if one does."""
+    """The process whose number DuckDB gives in its refusal. Without a number, the holder is "another program"."""
     pid = re.search(r"\(PID (\d+)\)", str(refusal))
     if pid is None:
         return _Holder("another program")
@@ -81,7 +83,7 @@ def _is_held(path: Path, read_only: bool) -> bool:
 
 
 def _connect(path: Path, read_only: bool) -> duckdb.DuckDBPyConnection | None:
-    """None if `compact` put a new file in place meanwhile: what is written to the old one would be lost."""
+    """Open the file. Returns None if `compact` replaced it meanwhile, since writes to the old file would be lost."""
     before = os.stat(path).st_ino
     # The prefix stops DuckDB from treating a SQLite or CSV file as a database.
     connection = duckdb.connect(f"duckdb:{path}", read_only=read_only, config=dict(OFFLINE))
@@ -151,13 +153,16 @@ def connected(path: Path, read_only: bool, in_hand: InHand | None = None) -> Ite
                 connection = _connect(path, read_only)
             except (duckdb.ConnectionException, duckdb.BinderException):
                 wait.held_by(_THIS_PROGRAM)
-            except (duckdb.IOException, UnicodeDecodeError) as refusal:  # Windows words it in its own code page
+            except (duckdb.IOException, UnicodeDecodeError) as refusal:  # on Windows, its text may not be UTF-8
                 if _is_held(path, read_only):
                     unexplained = 0
                     wait.held_by(_holder(refusal, path))
-                elif (unexplained := unexplained + 1) > _MOST_UNEXPLAINED_REFUSALS:
-                    _refuse_other_formats(path)
+                elif unexplained < _MOST_UNEXPLAINED_REFUSALS:
+                    unexplained += 1
+                elif is_duckdb_file(path):
                     raise
+                else:
+                    raise VawsError(f"{path} is not a vawsdb database, and was left untouched") from None
             if connection is not None:
                 with closing(connection):
                     yield connection
@@ -165,8 +170,8 @@ def connected(path: Path, read_only: bool, in_hand: InHand | None = None) -> Ite
         wait.pause()
 
 
-def _refuse_other_formats(path: Path) -> None:
+def is_duckdb_file(path: Path) -> bool:
+    """Whether a file starts as DuckDB's do."""
     with open(path, "rb") as file:
         file.seek(8)  # past the header's checksum
-        if file.read(4) != b"DUCK":
-            raise VawsError(f"{path} is not a vawsdb database, and was left untouched")
+        return file.read(4) == b"DUCK"

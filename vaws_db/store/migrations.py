@@ -38,7 +38,7 @@ def applied(connection: DuckDBPyConnection, path: Path) -> set[int]:
 
 
 def migrate(connection: DuckDBPyConnection, files: dict[int, Path]) -> None:
-    """Apply `files` in one transaction."""
+    """Apply `files`, which are by format, in one transaction."""
     connection.begin()
     for number, file in sorted(files.items()):
         connection.execute(file.read_text(encoding="utf-8"))

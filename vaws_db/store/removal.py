@@ -1,22 +1,18 @@
-"""Removing runs and versions. Their catalogue rows stay, marked, so that a number is never given out twice."""
+"""Removing runs and versions. Their own rows stay, marked as removed, so that no number is given out twice."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from itertools import groupby
 
 from duckdb import DuckDBPyConnection
 
 from vaws_db.store.catalogue import Run, Version, records
+from vaws_db.store.sql_text import among
 from vaws_db.store.stored_tables import owned_by
-
-
-def _among(column: str, ids: Iterable[int]) -> str:
-    listed = ", ".join(f"{number:d}" for number in ids)
-    return f"{column} IN ({listed})" if listed else "false"
 
 
 def runs_of(sql: DuckDBPyConnection, versions: Collection[Version]) -> list[Run]:
     """The runs of these versions, oldest first."""
-    return records(sql, Run, _among("version_id", (version.version_id for version in versions)))
+    return records(sql, Run, among("version_id", (version.version_id for version in versions)))
 
 
 def derived_from(sql: DuckDBPyConnection, versions: Collection[Version]) -> list[Version]:
@@ -32,11 +28,12 @@ def derived_from(sql: DuckDBPyConnection, versions: Collection[Version]) -> list
 
 def remove(sql: DuckDBPyConnection, versions: Collection[Version], runs: Collection[Run]) -> None:
     """Remove versions and runs. `runs` must include every run of `versions`. Call it outside any transaction."""
-    of_runs = _among("run_id", (run.run_id for run in runs))
-    of_versions = _among("version_id", (version.version_id for version in versions))
+    of_runs = among("run_id", (run.run_id for run in runs))
+    of_versions = among("version_id", (version.version_id for version in versions))
     result_tables = owned_by(sql, "run_id") if runs else []
     sql.begin()
-    for table in reversed(result_tables):  # together with the mark, because the views of results do not look at it
+    # The views of results do not look at `removed`, so the rows must go in the transaction that sets it.
+    for table in reversed(result_tables):
         sql.execute(f"DELETE FROM {table} WHERE {of_runs}")
     sql.execute(f"UPDATE vaws_store.runs SET removed = true WHERE {of_runs}")
     sql.execute(f"UPDATE vaws_store.versions SET removed = true WHERE {of_versions}")

@@ -17,7 +17,7 @@ ROWS_AT_ONCE = 1_000_000  # of house_results: a percentile needs all its values 
 
 
 class _Found(NamedTuple):
-    """What one run has, by table."""
+    """The number of rows and the digest that one run has in each table."""
 
     counts: Counter[str]
     digests: Counter[str]
@@ -48,6 +48,7 @@ def _recorded(sql: DuckDBPyConnection, table: str, column: str) -> dict[int, dic
 
 
 def _changed_tables(run: Run, version: Version, found: _Found, recorded: dict[str, str]) -> Iterator[str]:
+    """A fault for each digest that differs from the recorded one."""
     if recorded.get("runs") != f"{origin_digest(run, version):016x}":
         yield "its version, size, seed, overrides or source has been changed since it was stored"
     for name, total in found.digests.items():
@@ -72,7 +73,7 @@ _STATISTICS = {
 _COMPUTED = ", ".join(f"{formula} AS {name}" for name, formula in _STATISTICS.items())
 _ANY_DIFFERS = " OR ".join(_differs(f"stored.{name}", f"computed.{name}") for name in _STATISTICS)
 
-# Each is what is wrong, and a query that is true if it is. A name in braces stands for the run's rows of that table.
+# Each fault, with a query that is true if the run has it. A name in braces stands for the run's rows of that table.
 _WIND_CHECKS = {
     "house_results does not have one row for each model and speed": """
         SELECT count(*) <> {models} * (SELECT count(*) FROM {run_speeds}) OR count(*) = 0
@@ -105,6 +106,7 @@ def _speed_bands(sql: DuckDBPyConnection, run: Run) -> Iterator[str]:
 
 
 def _wind_disagreements(sql: DuckDBPyConnection, run: Run) -> Iterator[str]:
+    """The faults of `_WIND_CHECKS` that the run has."""
     bands = [
         {
             name: f"(FROM vaws_store.{name} WHERE run_id = {run.run_id:d} AND {band})"
@@ -128,6 +130,7 @@ def _storey_disagreements(sql: DuckDBPyConnection, run: Run) -> Iterator[str]:
 def _faults_of(
     sql: DuckDBPyConnection, run: Run, version: Version, found: _Found, counts: dict[str, int], digests: dict[str, str]
 ) -> list[str]:
+    """What is wrong with one run. `counts` and `digests` are those that were stored with it, by table."""
     miscounts = [
         f"{name} has {found.counts[name]:,} rows, not {counts.get(name, 0):,}"
         for name in sorted(found.counts.keys() | counts.keys())

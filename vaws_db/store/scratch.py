@@ -10,9 +10,10 @@ import pyarrow as pa
 from vaws_db.errors import VawsError
 from vaws_db.inputs.columns import BadValue, columns_of, spelled
 from vaws_db.inputs.problems import Problems
-from vaws_db.inputs.rows import Row, cells_of, key_columns, row_type
+from vaws_db.inputs.rows import Row, cells_of, key_of, row_type
 from vaws_db.scenario.scenario import Scenario
 from vaws_db.scenario.tables import TABLES
+from vaws_db.store.database_file import passing_on_ctrl_c
 from vaws_db.store.locking import OFFLINE
 
 MOST_ROWS = 2_000_000
@@ -25,7 +26,7 @@ _SEALED = {
     "python_enable_replacements": "false",
 }
 
-Place = tuple[str, int | None, str | None]
+Place = tuple[str, int | None, str | None]  # the file, line and key to name in a problem
 
 
 def _load(scratch: duckdb.DuckDBPyConnection, name: str, rows: list[Row]) -> None:
@@ -56,7 +57,7 @@ def _read_back(scratch: duckdb.DuckDBPyConnection, name: str, old: list[Row], pl
             try:
                 cells.append(column.parse(spelled(value).strip()))
             except BadValue as error:
-                key = ", ".join(map(spelled, values[: len(key_columns(table))]))[:80]
+                key = ", ".join(map(spelled, key_of(table, row_type(table)(*values))))[:80]
                 shown = "NULL" if value is None else repr(spelled(value)[:80])
                 faults[column.name, str(error)].append(f"of '{key}' to {shown}" if key else f"to {shown}")
                 cells.append(None)
@@ -70,6 +71,7 @@ def _read_back(scratch: duckdb.DuckDBPyConnection, name: str, old: list[Row], pl
 
 
 def _execute(scratch: duckdb.DuckDBPyConnection, text: str, place: Place, problems: Problems) -> bool:
+    """Run the statements. Returns whether there were any, and each of them edited a row."""
     statements = scratch.extract_statements(text)
     if not statements:
         problems.error(*place, None, "has no statement")
@@ -79,15 +81,26 @@ def _execute(scratch: duckdb.DuckDBPyConnection, text: str, place: Place, proble
             problems.error(*place, shown, "is not an UPDATE, INSERT, DELETE or MERGE: only rows can be edited")
             return False
         result = scratch.execute(statement)
-        counted = [column[0] for column in result.description] == ["Count"]  # else it has a RETURNING clause
-        if result.fetchone() in ((None, (0,)) if counted else (None,)):
+        gives_count = [column[0] for column in result.description] == ["Count"]  # else it has a RETURNING clause
+        first_row = result.fetchone()
+        if first_row is None or (gives_count and first_row == (0,)):
             problems.error(*place, shown, "matches no row")
             return False
     return bool(statements)
 
 
+def _in_words(error: duckdb.Error) -> str:
+    """DuckDB's error as one line, without its picture of the statement."""
+    if isinstance(error, duckdb.PermissionException):
+        return "can reach the scenario's tables only, and no file"
+    if isinstance(error, duckdb.CatalogException):  # DuckDB's own suggestion knows only the tables that were loaded
+        what_is_missing = str(error).splitlines()[0]
+        return f"{what_is_missing} The tables are {', '.join(TABLES)}. Settings are not in a table"
+    return " ".join(str(error).partition("\n\n")[0].split())
+
+
 def edit_with_sql(scenario: Scenario, text: str, place: Place, problems: Problems) -> None:
-    """Replace the tables of `scenario` that `text` changes. It can be used afterwards only if there are no errors."""
+    """Replace the tables of `scenario` that `text` changes. After an error, do not use the scenario."""
     named = [name for name in TABLES if re.search(rf"\b{name}\b", text, re.IGNORECASE)]
     with closing(duckdb.connect(config=dict(_SEALED))) as scratch:
         for name in named:
@@ -95,24 +108,13 @@ def edit_with_sql(scenario: Scenario, text: str, place: Place, problems: Problem
         scratch.execute("SET enable_progress_bar = false; SET enable_external_access = false")
         scratch.execute("SET lock_configuration = true")
         try:
-            if not _execute(scratch, text, place, problems):
-                return
-        except duckdb.InterruptException as error:
-            raise KeyboardInterrupt from error
-        except duckdb.PermissionException:
-            problems.error(*place, None, "can reach the scenario's tables only, and no file")
-            return
+            with passing_on_ctrl_c():
+                succeeded = _execute(scratch, text, place, problems)
         except duckdb.Error as error:
-            message = " ".join(str(error).split("\n\nLINE")[0].split())
-            if missing := re.search(r"Table with name (.*?) does not exist", message):  # only to word it better
-                message = f"there is no table {missing[1]}. The tables are {', '.join(TABLES)}; settings are not one"
-            problems.error(*place, None, message)
+            problems.error(*place, None, _in_words(error))
             return
-        except RuntimeError as error:
-            if isinstance(error.__cause__, KeyboardInterrupt):  # how DuckDB passes on Ctrl-C
-                raise KeyboardInterrupt from error
-            raise
         except (TypeError, UnicodeError) as error:
             raise VawsError("the SQL is not valid text") from error
-        for name in named:
-            scenario.tables[name] = _read_back(scratch, name, scenario[name], place, problems)
+        if succeeded:
+            for name in named:
+                scenario.tables[name] = _read_back(scratch, name, scenario[name], place, problems)

@@ -51,6 +51,7 @@ class Spool:
             self._spill()
 
     def _spill(self) -> None:
+        """Move the rows that are in memory into Parquet files."""
         import pyarrow.parquet  # only large runs pay for the import
 
         try:

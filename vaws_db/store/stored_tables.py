@@ -1,4 +1,4 @@
-"""The tables that a database really has, so that upkeep covers those that any format or user adds."""
+"""Listing the tables of a database, so that `rm`, `compact` and `doctor` cover any that a format or a user adds."""
 
 from graphlib import TopologicalSorter
 from typing import NamedTuple

@@ -26,25 +26,32 @@ _WRITES_FILES = ("COPY", "EXPORT")
 _CHANGES = ("INSERT", "UPDATE", "DELETE", "MERGE_INTO", "CREATE", "DROP", "ALTER", "VACUUM", "ANALYZE")
 
 
+def _verbs(statement: duckdb.Statement) -> list[str]:
+    """What a statement may do. EXPLAIN and PREPARE run the statement that they wrap, so all their keywords count."""
+    if statement.type.name not in ("EXPLAIN", "PREPARE"):
+        return [statement.type.name]
+    encoded = statement.query.encode()  # tokens are placed by byte
+    starts = (at for at, kind in duckdb.tokenize(statement.query) if kind == duckdb.token_type.keyword)
+    return [re.split(rb"\W", encoded[at:], maxsplit=1)[0].decode().upper() for at in starts]
+
+
 def _checked_statements(text: str) -> list[duckdb.Statement]:
-    """A read-only connection is not enough: DuckDB always lets COPY write to the database's own path."""
+    """The statements in `text`. Refuses any that writes a file.
+
+    A read-only connection is not enough: DuckDB always lets COPY write to the database's own path.
+    """
     statements = duckdb.extract_statements(text)
     if not statements:
         raise VawsError("the SQL is empty")
     for statement in statements:
-        verbs = [statement.type.name]
-        if verbs[0] in ("EXPLAIN", "PREPARE"):  # these run the statement that they wrap
-            encoded = statement.query.encode()
-            starts = (at for at, kind in duckdb.tokenize(statement.query) if kind == duckdb.token_type.keyword)
-            verbs = [re.split(rb"\W", encoded[at:], maxsplit=1)[0].decode().upper() for at in starts]
-        if any(verb in _WRITES_FILES for verb in verbs):
+        if any(verb in _WRITES_FILES for verb in _verbs(statement)):
             raise VawsError("SQL here only reads, and writes no files: print the result with --format csv instead")
     return statements
 
 
 def _plain(value: Any) -> Any:
-    """With Python's scalars for NumPy's, which a frame's cells are and DuckDB does not take."""
-    import numpy as np
+    """The value with Python's scalars in place of NumPy's. A frame's cells are NumPy's, and DuckDB refuses them."""
+    import numpy as np  # `vawsdb sql` has no placeholders, and saves 0.1 s
 
     if isinstance(value, Mapping):
         return {name: _plain(item) for name, item in value.items()}
@@ -64,6 +71,7 @@ class PlainRows(NamedTuple):
 
 @contextmanager
 def _explained() -> Iterator[None]:
+    """Turn DuckDB's errors in a user's SQL into ours."""
     try:
         yield
     except duckdb.InterruptException:
@@ -89,7 +97,7 @@ def _execute(sql: duckdb.DuckDBPyConnection, text: str, values: Values) -> None:
 
 def _first_rows(sql: duckdb.DuckDBPyConnection, count: int) -> pd.DataFrame:
     """Fetch in chunks, so that the rest of a huge result is never made."""
-    import pandas as pd
+    import pandas as pd  # `vawsdb sql` does not come here, and saves 0.3 s
 
     chunks = [sql.fetch_df_chunk()]
     fetched = len(chunks[0])
@@ -119,6 +127,7 @@ def frame(
 
 @contextmanager
 def _time_limit(sql: duckdb.DuckDBPyConnection, seconds: float | None) -> Iterator[None]:
+    """Stop the block's SQL after `seconds`, with an error that says so."""
     if seconds is None:
         yield
         return
@@ -147,6 +156,7 @@ def _time_limit(sql: duckdb.DuckDBPyConnection, seconds: float | None) -> Iterat
 
 
 def run_sql(file: DatabaseFile, text: str, values: Values, max_rows: int | None, seconds: float | None) -> pd.DataFrame:
+    """Run read-only SQL, and give at most `max_rows` rows. It is stopped with an error after `seconds`."""
     if max_rows is not None and not (isinstance(max_rows, int) and max_rows >= 0):
         raise VawsError(f"max_rows must be a whole number of at least 0, not {max_rows!r}")
     if seconds is not None and not (isinstance(seconds, int | float) and 0 < seconds < 1e6):
@@ -156,7 +166,7 @@ def run_sql(file: DatabaseFile, text: str, values: Values, max_rows: int | None,
 
 
 def plain_rows(file: DatabaseFile, text: str) -> PlainRows:
-    """The same values as `run_sql` gives."""
+    """Run read-only SQL, and give the same values as `run_sql` does. pandas is loaded only for unusual types."""
     with file.reading(all_cores=True) as sql, _explained():
         _execute(sql, text, None)
         names = [column[0] for column in sql.description]

@@ -15,6 +15,7 @@ from vaws_db.store.catalogue import Version, records
 from vaws_db.store.locking import OFFLINE
 from vaws_db.store.run_checks import run_faults
 from vaws_db.store.stored_tables import owned_by
+from vaws_db.store.uncertainty import altered_results
 from vaws_db.store.versions import Kind, read_content
 
 
@@ -22,8 +23,8 @@ from vaws_db.store.versions import Kind, read_content
 class Finding:
     """Something that `doctor` found wrong."""
 
-    severity: Literal["error", "warning"]  # a warning is of something that changes no result
-    subject: str  # the database, a version or a run
+    severity: Literal["error", "warning"]  # a warning is for something that changes no result
+    subject: str  # the database, a version, a run, a sensitivity or a calibration
     message: str  # what is wrong with it
 
     def __str__(self) -> str:
@@ -88,6 +89,8 @@ def _inputs(sql: DuckDBPyConnection, kinds: Sequence[Kind]) -> Iterator[Finding]
 def _results(sql: DuckDBPyConnection) -> Iterator[Finding]:
     for run_id, fault in run_faults(sql):
         yield Finding("error", f"run {run_id}", fault)
+    for subject, fault in altered_results(sql):
+        yield Finding("error", subject, fault)
 
 
 def verify(sql: DuckDBPyConnection, kinds: Sequence[Kind]) -> list[Finding]:

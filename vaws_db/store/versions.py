@@ -19,6 +19,7 @@ from vaws_db.scenario.tables import TABLES
 from vaws_db.store.bulk import arrow_table, insert
 from vaws_db.store.catalogue import Version, add_record, records, scalar
 from vaws_db.store.database_file import Transaction
+from vaws_db.store.lineage import ancestor_names as ancestor_names
 from vaws_db.store.recent import Recent
 from vaws_db.store.sql_text import literal, quoted
 
@@ -86,29 +87,13 @@ def checked_name(name: str) -> str:
 
 
 def _named(kind: Kind, name: str) -> str:
-    """The condition for the versions of one name. It has no placeholder, for which DuckDB would import pandas."""
+    """The condition for the versions of one name. A placeholder would make DuckDB import pandas."""
     return f"kind = {literal(kind.name)} AND name = {literal(name)}"
 
 
 def versions_of(sql: DuckDBPyConnection, kind: Kind, name: str) -> list[Version]:
     """The versions of a name that are not removed, oldest first."""
     return records(sql, Version, _named(kind, name))
-
-
-def ancestor_names(sql: DuckDBPyConnection, version: Version) -> set[str]:
-    """The names of a version's parent, of that one's parent and so on, through removed versions too."""
-    query = """
-        SELECT name, version, parent_scenario, parent_version FROM vaws_store.versions
-        WHERE kind = ? AND parent_scenario IS NOT NULL"""
-    rows = sql.execute(query, [version.kind]).fetchall()
-    parents = {(name, number): (parent_name, parent_number) for name, number, parent_name, parent_number in rows}
-    names = set()
-    child = (version.name, version.version)
-    while child in parents:
-        child = parents.pop(child)
-        name, _ = child
-        names.add(name)
-    return names
 
 
 def split_ref(ref: object) -> tuple[str, int | None]:
@@ -164,6 +149,7 @@ def find_version(sql: DuckDBPyConnection, kind: Kind, ref: VersionRef | int) -> 
 
 
 def _is_same(old: Version, new: Version) -> bool:
+    """Whether two versions have the same content, parent and cost."""
     facts = ("content_hash", "parent_scenario", "parent_version", "retrofit_cost")
     return all(getattr(old, fact) == getattr(new, fact) for fact in facts)
 
@@ -201,10 +187,16 @@ def store_version(
     return new, True
 
 
+def setting_texts(sql: DuckDBPyConnection, version_id: int) -> dict[str, str]:
+    """The stored settings of a version, as text by `section.key`."""
+    query = f"SELECT section || '.' || key, value FROM vaws_store.settings WHERE version_id = {version_id:d}"
+    return dict(sql.execute(query).fetchall())
+
+
 def read_content(sql: DuckDBPyConnection, kind: Kind, version: Version) -> Content:
     """Read a version's settings and tables. Refuses them if they do not match the version's hash."""
     owned = f"WHERE version_id = {version.version_id:d}"
-    settings = dict(sql.execute(f"SELECT section || '.' || key, value FROM vaws_store.settings {owned}").fetchall())
+    settings = setting_texts(sql, version.version_id)
     tables = {}
     for name, table in kind.tables.items():
         columns = ", ".join(map(quoted, columns_of(table)))
@@ -232,7 +224,11 @@ _RECENT_SCENARIOS: Recent[Content] = Recent(2)
 
 
 def read_scenario(sql: DuckDBPyConnection, version: Version) -> Scenario:
-    """Read a version of a scenario. The caller may change what it gets."""
+    """Read a version of a scenario. The caller may change what it gets.
+
+    The last two are kept by their content hash, so a name or number that is reused cannot give the wrong house.
+    The fingerprint is in the key so that inputs which another program has changed are read again, and refused.
+    """
     key = (version.content_hash, _fingerprint(sql, version))
     content = _RECENT_SCENARIOS.get(key, lambda: read_content(sql, SCENARIO, version))
     return Scenario(Settings.from_texts(content.settings), {name: list(rows) for name, rows in content.tables.items()})
