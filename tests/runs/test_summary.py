@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from houses import full_house
 
 from vaws_db.cli.running import summary
 from vaws_db.runs.result import FirstFailure, FittedCurve, RunResult
@@ -35,9 +36,10 @@ def test_shares_over_100_percent_are_explained():
     assert "over 100%" in printed(1.0, [0.8, 0.3]) and "over 100%" not in printed(1.0, [0.7, 0.3])
 
 
-def test_construction_levels_are_named_only_where_they_are_applied(stocked):
+def test_construction_levels_are_named_only_where_they_are_applied(db, tmp_path):
+    db.import_scenario(full_house().write(tmp_path / "house"))
     levels = {"levels": "poor, good", "probs": "0.5, 0.5", "mean_factors": "0.5, 1", "cv_factors": "1, 1"}
     overrides = {f"construction_levels.{key}": value for key, value in levels.items()}
     overrides["options.construction_levels"] = True
-    assert "\nWith construction levels: poor, good\n" in summary(stocked.run("house", overrides=overrides))
-    assert "construction" not in summary(stocked.run("house"))
+    assert "\nWith construction levels: poor, good\n" in summary(db.run("house", overrides=overrides))
+    assert "construction" not in summary(db.run("house"))
