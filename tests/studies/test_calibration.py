@@ -35,14 +35,14 @@ def others(house_file, tmp_path_factory):
 
 
 def test_known_factors_are_recovered_and_stored_with_their_target(housed, others, tmp_path):
-    fit = housed.calibrate("house", others, vary=STRENGTHS[1:], name="fitted", models=1000)
+    fit = housed.calibrate("house", others, vary=STRENGTHS[1:], name="fitted")
     assert fit.factors == pytest.approx({"strength:batten": 0.6, "strength:rafter": 1.5}, rel=0.1)
     assert fit.rms_after < 0.01 < 0.04 < fit.rms_before
     assert fit.warnings == ()
 
     by_hand = {named.removeprefix("strength:"): factor for named, factor in fit.factors.items()}
     assert housed.derive("house", "by_hand", strengthen=by_hand).content_hash == fit.content_hash
-    fresh = mean_curve(housed, fit, models=1000, seed=2)  # the scenario's own seed is 1
+    fresh = mean_curve(housed, fit, models=2000, seed=2)  # the scenario's own seed is 1
     assert fit.rms_after == pytest.approx(np.sqrt(((fresh["di"] - others["di"]) ** 2).mean()))
     stored = housed.sql("select parent_scenario, retrofit_cost, edits from scenarios where scenario = 'fitted'").iloc[0]
     assert [stored["parent_scenario"], stored["retrofit_cost"]] == ["house", 0]
@@ -50,12 +50,12 @@ def test_known_factors_are_recovered_and_stored_with_their_target(housed, others
     pd.testing.assert_frame_equal(housed.sql("select wind_speed, di from calibration_targets"), others)
 
     heard = Heard()
-    again = housed.calibrate("house", others, vary=STRENGTHS[1:], name="fitted", models=1000, progress=heard)
+    again = housed.calibrate("house", others, vary=STRENGTHS[1:], name="fitted", progress=heard)
     assert (again.created, again.factors, heard.counts) == (False, fit.factors, [])
     housed.report(scenario="fitted", output=tmp_path / "fitted.html")
     assert "The fit to the target" in (tmp_path / "fitted.html").read_text(encoding="utf-8")
     assert housed.doctor() == []
-    housed.rm("fitted")
+    housed.rm("fitted", force=True)
     assert housed.sql("from vaws_store.calibration_curves").empty
 
 
@@ -196,7 +196,7 @@ TWO_CURVES = hazimp(("dw1", "40 60", "0 1"), ("dw2", "40 60", "0 0.5"))
         ("wind_speed,di\n144,0.05\n216,0.5\n", None, r"line 3.*wind_speed \(km/h\)"),
         ("10-minute mean wind speed,di\n30,0.1\n", None, "not a gust"),
         ("wind_speed,di\n40,-0.1\n", None, "line 2.*out of range"),
-        ("wind_speed,di,houses\n40,0.1,\n", None, "line 2, column houses"),
+        ("wind_speed,di,houses\n30,0,5\n40,0.1,\n", None, "line 3, column houses"),
         ("wind_speed,damage state\n40,1\n", None, "needs a header"),
         ("wind_speed,di\n", None, "has no rows"),
         ("run_id,wind_speed,mean_di\n1,40,0.1\n2,40,0.2\n", None, "line 3.*starts a second curve"),

@@ -1,6 +1,7 @@
 """`sensitivity`: its numbers against closed forms and against stored runs."""
 
 import math
+import re
 
 import numpy as np
 import pandas as pd
@@ -143,6 +144,17 @@ def test_a_range_with_equal_ends_fixes_the_factor(housed, written):
     rafter = row_of(result.inputs, "input", "strength:rafter")
     assert rafter["distribution"] == "fixed at 0.7"
     assert [rafter["share"], rafter["worth_knowing"]] == pytest.approx([0, 0], abs=1e-9)
+
+
+def test_the_note_on_sampling_gives_the_interval_of_p_pays(housed, written):
+    # With a cost of C·x and x uniform on 0.5 to 1.5, p_pays = B/C − 0.5. So its interval is as wide as that of B/C.
+    study = ONE_MEASURE.replace("models = 60", "models = 400")
+    straps = row_of(housed.sweep(written(study)).ranking, "measures", "straps")
+    study = study.replace("3000", str(3000 * straps["bcr"])) + uncertain(cost__straps="between = [0.5, 1.5]")
+    notes = " ".join(housed.sensitivity(written(study)).notes)
+    error = float(re.search(r"p_pays uncertain by ±([\d.]+) for straps", notes)[1])
+    # The note's interval comes from 20 subsamples, so it is itself uncertain by a third.
+    assert error == pytest.approx(straps["bcr_high"] / straps["bcr"] - 1, rel=0.33)
 
 
 def test_rounding_that_distorts_the_debris_of_some_draws_is_pointed_out(housed, written):

@@ -79,7 +79,7 @@ def sensitivity(
     ] = None,
     models: Annotated[
         int | None,
-        typer.Option(metavar="N", help="Houses in each draw. Default: 400, or the study's if only money is uncertain."),
+        typer.Option(metavar="N", help="Houses in each draw. Default: 700, or the study's if only money is uncertain."),
     ] = None,
     by_input: Annotated[bool, typer.Option("--by-input", help="Print how much each input matters.")] = False,
     budget: BudgetOption = None,

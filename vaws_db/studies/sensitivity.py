@@ -53,9 +53,7 @@ def _option_rows(case: Priced) -> pd.DataFrame:
 
 
 def _input_rows(plan: Plan, case: Priced) -> pd.DataFrame:
-    npv = case.npv
-    best_retrofit = 1 + int(npv[:, 1:].mean(axis=0).argmax())  # option 0 is doing nothing
-    found = importance(plan.factors, npv, best_retrofit)
+    found = importance(plan.factors, case.npv, case.best_retrofit)
     rows = pd.DataFrame({"input": [str(named) for named in plan.inputs]})
     rows["varied"] = case.varied
     rows["distribution"] = [each.distribution for each in plan.uncertain]
@@ -145,9 +143,10 @@ def sensitivity(
 
     simulator = Simulator(machines, progress)
     curves = simulate_options(plan, simulator)
-    frames = _frames(plan, price_options(plan, curves))
+    cases = price_options(plan, curves)
+    frames = _frames(plan, cases)
     warnings = [*problems.warnings(), *base_warnings, *warnings_on(plan, curves)]
-    record = _record(plan, list(notes_on(plan)), warnings)
+    record = _record(plan, list(notes_on(plan, cases)), warnings)
     with file.writing(in_hand=InHand("the sensitivity", simulator.finish)) as transaction:
         find_version(transaction.sql, SCENARIO, base.ref)  # it may have been removed meanwhile
         store_sensitivity(transaction.sql, record, frames)

@@ -24,8 +24,8 @@ from vaws_db.studies.uncertain_inputs import DEBRIS, OF_MEASURES, Input, Uncerta
 from vaws_db.studies.variants import Variant, size_of, variants_of
 from vaws_db.version import __version__
 
-# Houses and simulations cost the same time, and these two give them about equal parts of the error.
-MODELS = 400
+# The time grows with the product of these two. Fewer simulations would blur the shares, and fewer houses p_pays.
+MODELS = 700
 SIMULATIONS = 128
 DRAWS_PER_SIMULATION = 8  # money is free to draw, so several draws share one set of house inputs
 MOST_DRAWS = 65_536

@@ -1,6 +1,7 @@
 """Simulating and pricing every option of a study in every draw."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import closing
 from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
@@ -8,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vaws_db.analysis.annual_loss import loss_weights
+from vaws_db.analysis.differences import difference
 from vaws_db.analysis.hazard import Hazard
 from vaws_db.engine.house_type import HouseType
 from vaws_db.runs.machines import Job
@@ -15,7 +17,7 @@ from vaws_db.scenario.scenario import Scenario
 from vaws_db.scenario.settings import Settings
 from vaws_db.studies.factors import FactoredHouse
 from vaws_db.studies.sensitivity_plan import Option, Plan
-from vaws_db.studies.simulator import Simulator
+from vaws_db.studies.simulator import SUBSAMPLES, Damage, Simulator
 from vaws_db.studies.uncertain_inputs import HAZARD, Input
 
 CONTINUOUS_SIMULATIONS = 8  # the first so many are repeated under the continuous solver
@@ -26,7 +28,8 @@ class Curves(NamedTuple):
 
     house_type: HouseType  # without factors
     mean_di: np.ndarray  # by simulation and speed
-    continuous_di: np.ndarray | None  # the same for the first simulations; None if no option is stepped
+    subsample_di: np.ndarray  # by subsample of the houses and speed, averaged over the simulations
+    continuous_di: np.ndarray | None = None  # as `mean_di`, for the first simulations; None if no option is stepped
 
 
 class Priced(NamedTuple):
@@ -35,6 +38,7 @@ class Priced(NamedTuple):
     options: Sequence[Option]
     cost: np.ndarray
     aal: np.ndarray
+    subsample_aal: np.ndarray  # by subsample of the houses, not by draw
     continuous_aal: np.ndarray | None  # an estimate of each option's mean annual loss under the continuous solver
 
     @property
@@ -57,6 +61,25 @@ class Priced(NamedTuple):
     def bcr(self) -> np.ndarray:
         """NaN where there is no cost."""
         return np.asarray(self.aal_saved * self._present_value_factor / np.where(self.cost > 0, self.cost, np.nan))
+
+    def p_pays_error(self, option: int) -> float:
+        """How far other houses could move the option's chance of paying: half the width of a 95 % interval.
+
+        The saving of every draw is scaled to each end of the interval of the mean saving.
+        """
+        units = (SUBSAMPLES, SUBSAMPLES)
+        saved = difference(self.subsample_aal[:, 0], self.subsample_aal[:, option], paired=True, units=units)
+        if saved.mean == 0:
+            return 0.0
+        benefit = self.aal_saved[:, option] * self._present_value_factor
+        p_low = np.mean(benefit * saved.low / saved.mean > self.cost[:, option])
+        p_high = np.mean(benefit * saved.high / saved.mean > self.cost[:, option])
+        return float(abs(p_high - p_low)) / 2
+
+    @property
+    def best_retrofit(self) -> int:
+        """The position of the measure or combination with the highest mean NPV. Option 0 is doing nothing."""
+        return 1 + int(self.npv[:, 1:].mean(axis=0).argmax())
 
     @property
     def continuous_npv(self) -> np.ndarray:
@@ -94,10 +117,15 @@ class _Batch:
             house_type = self.house.under(dict(zip(self._inputs, factors, strict=True)))
             yield Job(house_type, self._seed, self._models)
 
-    def take(self, curves: Iterator[np.ndarray]) -> np.ndarray:
-        """Take the curves of the batch's jobs from the front of `curves`, and give them by simulation and speed."""
-        by_factors = {factors: next(curves) for factors in self._distinct_factors}
-        return np.array([by_factors[factors] for factors in self._factors_by_simulation])
+    def take(self, simulated: Iterator[Damage]) -> Curves:
+        """Take the results of the batch's own jobs from the front of `simulated`."""
+        by_factors = {factors: next(simulated) for factors in self._distinct_factors}
+        own = [by_factors[factors] for factors in self._factors_by_simulation]
+        return Curves(
+            house_type=self.house.house_type,
+            mean_di=np.array([damage.mean_di for damage in own]),
+            subsample_di=np.mean([damage.subsample_di for damage in own], axis=0),
+        )
 
 
 def simulate_options(plan: Plan, simulator: Simulator) -> list[Curves]:
@@ -114,10 +142,11 @@ def simulate_options(plan: Plan, simulator: Simulator) -> list[Curves]:
         f"Study {plan.study.name}: {len(plan.factors):,} draws of {len(plan.options):,} options, "
         f"{simulator.total:,} houses in all."
     )
-    simulated = iter(simulator.mean_curves(job for batch in all_batches for job in batch.jobs()))
-    curves = [Curves(batch.house.house_type, batch.take(simulated), None) for batch in batches]
-    for position, batch in enumerate(continuous_batches):
-        curves[position] = curves[position]._replace(continuous_di=batch.take(simulated))
+    jobs = (job for batch in all_batches for job in batch.jobs())
+    with closing(simulator.damage_of(jobs)) as simulated:
+        curves = [batch.take(simulated) for batch in batches]
+        for position, batch in enumerate(continuous_batches):
+            curves[position] = curves[position]._replace(continuous_di=batch.take(simulated).mean_di)
     return curves
 
 
@@ -157,6 +186,7 @@ def _continuous_mean(stepped: np.ndarray, continuous: np.ndarray) -> float:
 def _price_case(plan: Plan, options: Sequence[Option], curves: Sequence[Curves]) -> Priced:
     known_weights: dict[tuple[Hazard, tuple[float, ...]], np.ndarray] = {}  # most options share hazard and speeds
     losses = []
+    subsample_losses = []
     continuous_means = []
     for option, own in zip(options, curves, strict=True):
         hazard = option.economics.hazard
@@ -164,15 +194,18 @@ def _price_case(plan: Plan, options: Sequence[Option], curves: Sequence[Curves])
         key = (hazard, tuple(speeds))
         if key not in known_weights:
             known_weights[key] = _weights_by_draw(plan, hazard, speeds)
-        aal = _annual_losses(plan, option, known_weights[key], own.mean_di)
+        weights = known_weights[key]
+        aal = _annual_losses(plan, option, weights, own.mean_di)
         losses.append(aal)
+        subsample_losses.append(option.scenario.house.replace_cost * own.subsample_di @ weights.mean(axis=0))
         if own.continuous_di is not None:
-            continuous = _annual_losses(plan, option, known_weights[key], own.continuous_di)
+            continuous = _annual_losses(plan, option, weights, own.continuous_di)
             continuous_means.append(_continuous_mean(aal, continuous))
     return Priced(
         options=options,
         cost=np.column_stack([_costs(plan, option) for option in options]),
         aal=np.column_stack(losses),
+        subsample_aal=np.column_stack(subsample_losses),
         continuous_aal=np.array(continuous_means) if continuous_means else None,
     )
 

@@ -8,7 +8,7 @@ from vaws_db.engine.debris_supply import ROUNDING_NOTICED, items_per_source, rou
 from vaws_db.engine.house_type import HouseType
 from vaws_db.studies.assumptions import MeanCurve, pricing_notes, range_warnings, step_notes, terrain_warnings
 from vaws_db.studies.sensitivity_plan import Option, Plan
-from vaws_db.studies.sensitivity_pricing import Curves
+from vaws_db.studies.sensitivity_pricing import Curves, Priced
 from vaws_db.studies.uncertain_inputs import DEBRIS, Uncertain
 
 FEW_MODELS = 200
@@ -24,7 +24,20 @@ def _in_words(uncertain: Sequence[Uncertain]) -> str:
     return "; ".join(f"{distribution} for {', '.join(names)}" for distribution, names in by_distribution.items())
 
 
-def notes_on(plan: Plan) -> Iterator[str]:
+def _on_sampling(case: Priced) -> str:
+    """A sentence on how much `p_pays` rests on the chosen houses, for the best retrofit and where that is most."""
+    errors = [case.p_pays_error(option) for option in range(len(case.options))]
+    names = [option.identity.measures for option in case.options]
+    best = case.best_retrofit
+    least_sure = int(np.argmax(errors))
+    sentence = f"the sampling of houses leaves p_pays uncertain by ±{errors[best]:.2f} for {names[best]}"
+    if round(errors[least_sure], 2) > round(errors[best], 2):
+        sentence += f", and by ±{errors[least_sure]:.2f} for {names[least_sure]}"
+    with_settings = f" and with {case.varied}" if case.varied else ""
+    return f"At 95 %{with_settings}, {sentence}. Four times as many --models would halve that."
+
+
+def notes_on(plan: Plan, cases: Sequence[Priced]) -> Iterator[str]:
     """The uncertain inputs, the size of the work, the hazard and the discounting, in sentences."""
     listed = _in_words(plan.uncertain)
     if plan.study.uncertain:
@@ -37,6 +50,8 @@ def notes_on(plan: Plan) -> Iterator[str]:
     if 1 < plan.simulations < len(plan.factors):
         size += f" They share {plan.simulations:,} simulations, since a cost or the hazard needs none."
     yield f"{size} The inputs are drawn independently of each other."
+    if plan.models >= FEW_MODELS:  # fewer get a warning
+        yield from map(_on_sampling, cases)
     for without_measures, *_ in plan.cases:
         yield from pricing_notes(plan.study.pricing, without_measures.scenario.settings)
     yield from step_notes(option.scenario.settings for option in plan.options)
@@ -77,8 +92,8 @@ def warnings_on(plan: Plan, curves: Sequence[Curves]) -> Iterator[str]:
     """Warnings about the size of the work, and about the curves, which are those of the plan's options."""
     if plan.models < FEW_MODELS:
         yield (
-            f"the draws rest on only {plan.models:,} houses, so another seed may move the chances by 0.05 or much "
-            "more: use more --models"
+            f"the draws rest on only {plan.models:,} houses, so another seed may move the chances by 0.1 or more: "
+            "use more --models"
         )
     distinct_draws = plan.simulations if plan.simulations > 1 else len(plan.factors)
     if distinct_draws < FEW_DRAWS:

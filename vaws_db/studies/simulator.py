@@ -1,6 +1,6 @@
 """Simulating the mean curves of many house types in memory, with progress and an estimate of the time."""
 
-from collections.abc import Iterable
+from collections.abc import Generator, Iterable
 from contextlib import closing
 from dataclasses import replace
 from itertools import tee
@@ -17,6 +17,9 @@ from vaws_db.progress import Progress
 from vaws_db.runs.machines import Job, Machines
 from vaws_db.scenario.settings import SETTINGS
 
+# Model i belongs to subsample i modulo this number. Their scatter shows how much a mean rests on the chosen houses.
+SUBSAMPLES = 20
+
 _MODELS = replace(SETTINGS["main.no_models"], name="models", default=None)
 _SECONDS_BEFORE_ESTIMATE = 2
 _SHORTEST_ESTIMATE = 5  # seconds
@@ -29,8 +32,22 @@ def checked_models(given: int | None) -> int | None:
 
 
 def summed_damage(house_type: HouseType, seed: int, models: range) -> np.ndarray:
-    """The damage index by speed, summed over one cohort. This is the task that a thread or a Dask worker runs."""
-    return np.asarray(simulate_cohort(house_type, seed, models).houses.steps["di"].sum(axis=0))
+    """One cohort's summed damage index, by subsample and speed. This is the task that a thread or a worker runs."""
+    di = simulate_cohort(house_type, seed, models).houses.steps["di"]
+    subsample_of = np.array(models) % SUBSAMPLES
+    return np.array([di[subsample_of == subsample].sum(axis=0) for subsample in range(SUBSAMPLES)])
+
+
+class Damage(NamedTuple):
+    """The mean damage index of the houses of one job."""
+
+    mean_di: np.ndarray  # by speed
+    subsample_di: np.ndarray  # by subsample and speed; 0 for a subsample without houses
+
+
+def _damage(sums: np.ndarray, models: int) -> Damage:
+    sizes = np.bincount(np.arange(models) % SUBSAMPLES, minlength=SUBSAMPLES)
+    return Damage(sums.sum(axis=0) / models, sums / np.maximum(sizes, 1)[:, None])
 
 
 def _duration(seconds: float) -> str:
@@ -61,22 +78,24 @@ class Simulator:
         self._first_result: _Moment | None = None  # the pace is measured from here, since compiling comes before it
         self._has_estimated = False
 
-    def mean_curves(self, jobs: Iterable[Job]) -> list[np.ndarray]:
-        """The mean damage index by speed of each job. The sums are taken in one order, on any number of machines."""
+    def damage_of(self, jobs: Iterable[Job]) -> Generator[Damage, None, None]:
+        """The damage of each job, in order. The numbers are the same on any machines. Closing it stops the work."""
         to_start, to_collect = tee(jobs)
         tasks = ((job.house_type, job.seed, models) for job in to_start for models in cohorts_of(job.models))
-        curves = []
         with (
             on_compile(lambda: self.progress.note(compiling_note())),
             closing(self.machines.map(summed_damage, tasks, self.progress)) as sums,
         ):
             for job in to_collect:
-                total = np.zeros(len(job.house_type.design.speeds))
+                total = np.zeros((SUBSAMPLES, len(job.house_type.design.speeds)))
                 for models in cohorts_of(job.models):
                     total += next(sums)
                     self._advance(len(models))
-                curves.append(total / job.models)
-        return curves
+                yield _damage(total, job.models)
+
+    def mean_curves(self, jobs: Iterable[Job]) -> list[np.ndarray]:
+        """The mean damage index by speed of each job."""
+        return [damage.mean_di for damage in self.damage_of(jobs)]
 
     def finish(self) -> None:
         """Report that the work is done, even if it took fewer houses than it might have."""
