@@ -1,4 +1,4 @@
-"""Time starting, running and compiling beside release 0.1.0, and print the first table of docs/performance.md.
+"""Time starting, running and compiling beside release 0.1.0, and print the first two tables of docs/performance.md.
 
 The release comes from this repository's history, or from --release. It needs one library that this version does not:
 
@@ -139,13 +139,15 @@ def print_times(release, this, floor):
 
 def print_sizes(this):
     print()
-    print_heading("Models", "Time", "Peak memory", "Added to the database")
+    print_heading("Models", "Time", "Peak memory", "Added to the database", "Peak memory of `doctor`")
     for models in (10_000, 100_000):
         run = this.command("run", "house", "--models", models)
         time = f"{run.seconds:.1f} s"
         if models > 10_000:
             time += f", {run.seconds / median(this.seconds[LARGE_RUN]):.1f} times that of 10,000"
-        print_row(f"{models:,}", time, f"{run.peak_bytes / 1e6:,.0f} MB", f"{this.stored_bytes() / 1e6:,.0f} MB")
+        doctor = whole_process([*VAWSDB, "doctor"], **this.options)
+        sizes = (run.peak_bytes, this.stored_bytes(), doctor.peak_bytes)
+        print_row(f"{models:,}", time, *(f"{size / 1e6:,.0f} MB" for size in sizes))
 
 
 def main():

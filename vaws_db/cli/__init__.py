@@ -28,7 +28,7 @@ def main() -> None:
     handle_interrupts()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin on the cores that the kernel needs
     # The libraries make a million lasting objects. Searching those for garbage, as they load and at exit, takes 0.5 s.
-    gc.set_threshold(200_000)
+    gc.set_threshold(1_000_000)
     atexit.register(gc.freeze)
     try:
         for argument in sys.argv:

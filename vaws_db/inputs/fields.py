@@ -2,11 +2,13 @@
 
 from typing import Any
 
-from sqlalchemy import Double, MetaData, String
+from sqlalchemy import Double, String
+from sqlalchemy.orm import registry
 from sqlmodel import Field, SQLModel
 
 
 def key(description: str, **rules: Any) -> Any:
+    """A column that is part of the table's key."""
     return Field(primary_key=True, description=description, **rules)
 
 
@@ -22,9 +24,11 @@ def whole(description: str, ge: int = -(10**9), le: int = 10**9, **rules: Any) -
     return Field(description=description, ge=ge, le=le, **rules)
 
 
-class StoredTable(SQLModel):
-    metadata = MetaData()  # our own, so that our tables cannot clash with those of a program that uses SQLModel
+class StoredTable(SQLModel, registry=registry()):
+    """A table of the database. A registry of our own keeps it apart from those of a program that uses SQLModel."""
 
 
-class InputTable(StoredTable):
+class InputTable(SQLModel, registry=registry()):
+    """A table of a version's inputs. With a second registry, making a `Run` need not set up all these classes."""
+
     version_id: int = Field(primary_key=True)
