@@ -103,7 +103,7 @@ def test_the_same_inputs_have_the_same_hash_however_they_were_reached(own):
         ({"sql": "ALTER TABLE zones RENAME area TO size"}, "only rows can be edited"),
         ({"sql": "COPY zones TO 'zones.csv'"}, "only rows can be edited"),
         ({"sql": "SET enable_external_access = true"}, "only rows can be edited"),
-        ({"sql": "UPDATE runs SET seed = 1"}, "there is no table runs"),
+        ({"sql": "UPDATE runs SET seed = 1"}, "The tables are house_data"),
         ({"sql": "UPDATE zones SET aera = 1"}, "aera"),
         ({"sql": "UPDATE zones SET"}, "syntax error"),
         ({"sql": "UPDATE zones SET area = -1 WHERE name = 'B2'"}, "zones.area of 'B2' to '-1', which is out of range"),

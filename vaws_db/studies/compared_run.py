@@ -11,7 +11,8 @@ from vaws_db.runs.origin import run_label, shares_debris
 from vaws_db.scenario.limits import COHORT
 from vaws_db.scenario.settings import Settings
 from vaws_db.store.catalogue import Run, Version
-from vaws_db.store.comparing import Ancestor, damage_of, have_same_sites, lineage_of, replace_cost_of, settings_of_run
+from vaws_db.store.comparing import damage_of, have_same_sites, replace_cost_of, settings_of_run
+from vaws_db.store.lineage import Ancestor, lineage_of
 from vaws_db.studies.assumptions import MeanCurve
 
 FEWEST_COHORTS = 4  # an interval from the scatter between fewer would be too erratic to use

@@ -19,13 +19,13 @@ from vaws_db.scenario.strengthened_coverages import change_coverages
 from vaws_db.scenario.tables import TABLES
 from vaws_db.store.catalogue import Version
 from vaws_db.store.database_file import DatabaseFile, Transaction
+from vaws_db.store.lineage import ancestor_names
 from vaws_db.store.scratch import edit_with_sql
 from vaws_db.store.versions import (
     SCENARIO,
     Content,
     StoredVersion,
     VersionRef,
-    ancestor_names,
     checked_name,
     find_version,
     read_scenario,
