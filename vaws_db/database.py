@@ -622,6 +622,11 @@ class Database:
 
     # For `vawsdb serve` alone, and not part of the public API. None of these stores anything.
 
+    def _load_libraries(self) -> None:
+        """Import what the app's pages and runs use, so that none of them has to wait for it."""
+        from vaws_db.report import live, live_house  # noqa: F401
+        from vaws_db.studies import sweep  # noqa: F401
+
     def _definitions(self) -> Definitions:
         """The settings, tables and description keys, for forms."""
         from vaws_db.history.editing import definitions
@@ -653,6 +658,12 @@ class Database:
         guarded = Database(self.path)
         guarded._file = ExpectingFile(self.path, name, newest)
         return guarded
+
+    def _own_terrain(self, inputs: Scenario) -> str | None:
+        """The terrain category that a house is priced in by default, if it has one."""
+        from vaws_db.history.editing_studies import terrain_of
+
+        return terrain_of(inputs)
 
     def _study_problems(self, path: Path) -> builtins.list[Problem]:
         """The errors that would stop a sweep of a study file."""

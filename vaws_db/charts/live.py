@@ -91,7 +91,8 @@ def connection_values(scenario: Scenario, group: str, drawn: Drawn, chosen: str)
     shapes["value"] = shapes.name.map(values)
     # Speeds share a scale, so that the groups can be compared. Strengths differ too much between groups for that.
     spanned = (values if quantity.column == "capacity" else shapes.value).dropna()
-    low, high = (spanned.min(), spanned.max()) if len(spanned) else (0, 0)
+    low = spanned.min() if len(spanned) else 0
+    high = spanned.max() if len(spanned) else 0
     scale = alt.Scale(domain=[float(low), float(high if high > low else low + 1)], scheme="viridis", nice=False)
     colour = alt.Color("value:Q", scale=scale, legend=alt.Legend(title=quantity.heading, gradientLength=200))
     style = {"stroke": "white", "strokeWidth": 0.6, "cursor": "pointer"}

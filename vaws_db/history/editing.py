@@ -67,6 +67,10 @@ class Draft:
     settings: dict[str, str] = field(default_factory=dict)
     sql: list[str] = field(default_factory=list)
 
+    @property
+    def has_edits(self) -> bool:
+        return bool(self.settings or self.sql)
+
 
 @cache
 def definitions() -> Definitions:

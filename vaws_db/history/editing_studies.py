@@ -5,11 +5,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from vaws_db.inputs.problems import InputError, Problem, Problems
+from vaws_db.scenario.scenario import Scenario
 from vaws_db.store.database_file import DatabaseFile
 from vaws_db.store.runs import find_run
 from vaws_db.store.studies import find_study
 from vaws_db.store.versions import SCENARIO, find_version, read_scenario
 from vaws_db.studies.derive import derived
+from vaws_db.studies.economics import own_terrain
 from vaws_db.studies.study_file import read_study
 
 HAZARD_FILE = "hazard.csv"
@@ -20,6 +22,12 @@ class StudyValues(NamedTuple):
 
     values: dict[str, Any]  # as TOML would read its study file
     files: dict[str, str]  # the text of the files that it names, by name
+
+
+def terrain_of(inputs: Scenario) -> str | None:
+    """Return the terrain category that a house is priced in by default, or None if its settings do not say."""
+    terrain = own_terrain(inputs.settings)
+    return None if terrain is None else terrain.category
 
 
 def study_problems(file: DatabaseFile, path: Path) -> list[Problem]:
@@ -47,9 +55,9 @@ def study_values(file: DatabaseFile, name: str) -> StudyValues | None:
         if any(option.varied for option in study.options):
             return None
         found = {option.measures: find_run(sql, SCENARIO, option.run_id) for option in study.options}
-    (run, base), *_ = found.values()  # the option without measures comes first
+    run, base = found.pop(study.options[0].measures)  # the option without measures comes first
     measures = []
-    for label, (_, version) in list(found.items())[1:]:
+    for label, (_, version) in found.items():
         if "+" not in label:
             (edits,) = json.loads(version.edits or "[{}]")
             measures.append({"name": label, "cost": round(version.retrofit_cost - base.retrofit_cost, 6), **edits})

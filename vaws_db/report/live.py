@@ -11,7 +11,15 @@ from vaws_db.charts.page import Block, Part, Table
 from vaws_db.report.answer import answer
 from vaws_db.report.cautions import LISTED_RUNS, LISTED_WARNINGS, warnings_of
 from vaws_db.report.live_model import one_model
-from vaws_db.report.reading import read_curves, read_failures, read_first_failures, read_subjects, scenario_of
+from vaws_db.report.provenance import provenance
+from vaws_db.report.reading import (
+    read_curves,
+    read_failures,
+    read_first_failures,
+    read_record,
+    read_subjects,
+    scenario_of,
+)
 from vaws_db.report.request import Request
 from vaws_db.report.sections import curve_blocks, failure_blocks
 from vaws_db.report.uncertainty import sensitivity_section
@@ -27,11 +35,11 @@ def summary(file: DatabaseFile, runs: Sequence[int], study: str | None, pricing:
     base = cases[0].subjects[0]
     with file.reading(all_cores=True) as sql:
         curves = read_curves(sql, base, scenario_of(sql, base))
-    return [*answer(cases, curves).blocks, *_provenance(cases)]
+    return [*answer(cases, curves).blocks, *_left_out(cases)]
 
 
-def _provenance(cases: Sequence[Compared]) -> list[Block]:
-    """The warnings and runs in full, if the summary had to leave some out."""
+def _left_out(cases: Sequence[Compared]) -> list[Block]:
+    """Return the warnings and runs in full, if the summary had to leave some out."""
     warnings = warnings_of(cases)
     origins = [subject.origin for case in cases for subject in case.subjects]
     tables = []
@@ -40,6 +48,14 @@ def _provenance(cases: Sequence[Compared]) -> list[Block]:
     if len(origins) > LISTED_RUNS:
         tables.append(Table("Every run", pd.DataFrame({"Run": origins}), folded=True))
     return [Part("Provenance", tables)] if tables else []
+
+
+def _provenance(file: DatabaseFile, run_id: int) -> list[Block]:
+    """Return the report's section on what a run was made from."""
+    cases = Request([run_id], None, None, PricingOptions(), None).cases(file)
+    with file.reading() as sql:
+        record = read_record(sql, cases[0].subjects[0])
+    return list(provenance(cases, [record]).blocks)
 
 
 def sensitivity_view(file: DatabaseFile, study: str) -> list[Block]:
@@ -68,6 +84,8 @@ _VIEWS: dict[str, Callable[..., list[Block]]] = {"curves": _curves, "roof": _roo
 
 def run_view(file: DatabaseFile, view: str, run_id: int, **choices: object) -> list[Block]:
     """Return the blocks of one view of a run. `choices` are the arguments of that view's function."""
+    if view == "provenance":
+        return _provenance(file, run_id)
     with file.reading(all_cores=True) as sql:
         (subject,) = read_subjects(sql, [run_id])
         return _VIEWS[view](sql, subject, **choices)

@@ -76,8 +76,8 @@ _VIEWS: dict[str, Callable[..., list[Block]]] = {
     "pressures": lambda scenario: [zones_part(scenario)],
     "load-paths": _load_paths,
     "gust-profiles": lambda scenario: [house_curves.gust_profiles(scenario)],
-    "debris": _debris,
-    "water": lambda scenario: [house_curves.water_curves(scenario)],
+    "debris-flights": _debris,
+    "water-curves": lambda scenario: [house_curves.water_curves(scenario)],
     "wall-collapse": lambda scenario: [house_curves.wall_collapse(scenario)],
 }
 

@@ -1,12 +1,14 @@
 """One house of a run: what was drawn for it, and when its parts failed."""
 
+from dataclasses import replace
+
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from vaws_db.charts import connections, live
 from vaws_db.charts.choices import known
 from vaws_db.charts.contents import Subject
-from vaws_db.charts.figure import NothingToDraw
+from vaws_db.charts.figure import Figure, NothingToDraw
 from vaws_db.charts.live import QUANTITIES, Drawn
 from vaws_db.charts.page import Block, Facts, Part, Table, Text, attempt, cell, figures_first
 from vaws_db.charts.plan import connection_labels, groups_of
@@ -57,14 +59,17 @@ def _connection(sql: DuckDBPyConnection, subject: Subject, scenario: Scenario, m
         "Failure": _speed(drawn.capacity, "It held"),
     }
     name = str(drawn.name)
-    load: Block = Text(f"To see its load at each speed, run again with loads kept for {model + 1:,} houses.", "note")
+    advice = f"To see its load at each speed, run again with “Houses with loads kept” at {model + 1:,} or more."
+    load: Block = Text(advice, "note")
     if model < subject.trace:
         loads = read_loads(sql, subject, scenario, range(model, model + 1), [name])
         load = attempt(connections.load_curve, loads)
     return Part(f"Connection {connection_labels(scenario)[name]}", [Facts(facts), load])
 
 
-def _tables(joints: pd.DataFrame, zones: pd.DataFrame, coverages: pd.DataFrame) -> list[Block]:
+def _tables(joints: pd.DataFrame, zones: pd.DataFrame, coverages: pd.DataFrame) -> list[Table]:
+    """Return folded tables of the connections, the zones, and the coverages if there are any."""
+
     def table(title: str, frame: pd.DataFrame, headings: dict[str, str], styles: dict[str, str]) -> Table:
         shown = frame.reset_index()[list(headings)].rename(columns=headings)
         return Table(f"{title} ({len(frame):,})", shown, styles, folded=True)
@@ -72,7 +77,7 @@ def _tables(joints: pd.DataFrame, zones: pd.DataFrame, coverages: pd.DataFrame) 
     styles = {quantity.heading: quantity.style for quantity in QUANTITIES.values()}
     of_joints = {quantity.column: quantity.heading for quantity in QUANTITIES.values() if not quantity.of_zones}
     of_zones = {quantity.column: quantity.heading for quantity in QUANTITIES.values() if quantity.of_zones}
-    tables: list[Block] = [
+    tables = [
         table("Connections", joints, {"conn_name": "Connection", "type_name": "Type"} | of_joints, styles),
         table("Zones", zones, {"zone_name": "Zone"} | of_zones, styles),
     ]
@@ -103,6 +108,9 @@ def one_model(sql: DuckDBPyConnection, subject: Subject, model: int, quantity: s
     coverages = rows("coverage_results").set_index("coverage_name").reindex([row.name for row in scenario["coverages"]])
     values = (zones if shown.of_zones else joints)[shown.column]
     plans = _plans(scenario, Drawn(shown, values, house.wind_direction), connection)
+    tables = _tables(joints, zones, coverages)
+    if not any(isinstance(block, Figure) for block in plans):  # the quantity's table stands in for its plan
+        plans.append(replace(tables.pop(1 if shown.of_zones else 0), folded=False))
     if shown.column == "capacity" and not pd.isna(house.collapse_speed):
         plans.append(Text("When the house collapsed, all its remaining connections failed at that speed.", "note"))
     return [
@@ -110,5 +118,5 @@ def one_model(sql: DuckDBPyConnection, subject: Subject, model: int, quantity: s
         damage,
         *plans,
         _connection(sql, subject, scenario, model, joints.loc[connection]),
-        Part("Every drawn value", _tables(joints, zones, coverages)),
+        Part("Drawn values", tables),
     ]

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import json
+import time
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import cached_property, lru_cache
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from vaws_db.database import Database
@@ -26,8 +28,13 @@ SELECT
             detail, trace
         FROM runs) r) AS runs,
     (SELECT to_json(list(s ORDER BY created_at DESC)) FROM (
-        SELECT study, base_scenario, base_version, region, hazard_file, created_at FROM studies) s) AS studies
+        SELECT study, base_scenario, base_version, region, hazard_file, created_at, coalesce(run_ids, []) AS run_ids
+        FROM studies LEFT JOIN (SELECT study, list(run_id) AS run_ids FROM study_options GROUP BY study) USING (study)
+    ) s) AS studies
 """
+
+# Some file systems record times this coarsely. So a file that was written more recently could change unnoticed.
+_SECONDS_TO_SETTLE = 3
 
 
 @dataclass(frozen=True)
@@ -99,6 +106,7 @@ class StudyRow(_Dated):
     base_version: int
     region: str | None
     hazard_file: str | None
+    run_ids: list[int]  # of its options
 
     @property
     def base_ref(self) -> str:
@@ -145,6 +153,9 @@ class Stored:
     def runs_of(self, name: str) -> list[RunRow]:
         return [run for run in self.runs if run.scenario == name]
 
+    def runs_in(self, study: StudyRow) -> list[RunRow]:
+        return [run for run in reversed(self.runs) if run.run_id in study.run_ids]
+
     def origin(self, version: VersionRow) -> VersionRow | None:
         """Return the version of another scenario that this one was derived from, looking past its own earlier ones."""
         parent = self.by_ref.get(version.parent_ref or "")
@@ -176,14 +187,24 @@ class Stored:
 
 
 class Catalogue:
+    """Reads what is stored, and remembers it for as long as the database file stays the same."""
+
     def __init__(self, db: Database) -> None:
         self._db = db
         # A version never changes, so its inputs are read once and not on each keystroke.
         self._inputs = lru_cache(maxsize=4)(lambda version: db._inputs(version.ref))
+        self._read_once = lru_cache(maxsize=1)(lambda state_of_file: self._read_afresh())
 
     def read(self) -> Stored:
         if not self._db.path.exists():
             return Stored([], [], [])
+        status = self._db.path.stat()
+        has_log = Path(f"{self._db.path}.wal").exists()  # of commits that another program has not put in the file
+        if has_log or time.time() - status.st_mtime < _SECONDS_TO_SETTLE:
+            return self._read_afresh()
+        return self._read_once((status.st_ino, status.st_size, status.st_mtime_ns))
+
+    def _read_afresh(self) -> Stored:
         found = self._db.sql(_EVERYTHING).iloc[0]
 
         def rows(column: str) -> list[dict[str, Any]]:

@@ -46,6 +46,7 @@ class Job(Progress):
         self.share_done: float | None = None
         self.message = ""
         self.outcome = Outcome()
+        self.is_downloaded = False
         self.ended = threading.Event()
         self._lock = threading.Lock()
 
@@ -91,8 +92,11 @@ class Jobs:
         self._lock = threading.Lock()
 
     def start(self, title: str, command: str, work: Callable[[Job], Outcome], if_stopped: str | None = None) -> Job:
-        """Do `work` on a thread of its own."""
+        """Do `work` on a thread of its own. Earlier downloads are dismissed, so that they do not fill the page."""
         with self._lock:
+            for earlier in self.listed():
+                if earlier.is_downloaded:
+                    self.dismiss(earlier)
             if len(self.unfinished()) >= limits.JOBS_AT_ONCE:
                 raise VawsError(f"{limits.JOBS_AT_ONCE} jobs are already going: wait for one, or stop it")
             number = next(self._numbers)

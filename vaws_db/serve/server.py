@@ -36,6 +36,7 @@ class Server:
     def __init__(self, site: Site, listener: socket.socket) -> None:
         self.address = Address(listener.getsockname()[1])
         self._listener = listener
+        self._db = site.db
         config = uvicorn.Config(
             create_app(site, self.address),
             log_level="error",
@@ -50,6 +51,7 @@ class Server:
 
     def run(self) -> None:
         """Answer requests until Ctrl-C or `stop`."""
+        self._db._load_libraries()
         # This switch is shared by all threads, so it is thrown once here and not for each chart.
         with unvalidated():
             self._uvicorn.run([self._listener])

@@ -12,7 +12,7 @@ import jinja2
 from fastapi import Depends, Request
 from fastapi.responses import HTMLResponse
 
-from vaws_db.charts.page import cell, render_blocks
+from vaws_db.charts.page import Block, cell, render_blocks
 from vaws_db.database import Database
 from vaws_db.errors import VawsError
 from vaws_db.serve import limits
@@ -67,6 +67,8 @@ def typed_text(value: Any) -> str:
 
 
 class Site:
+    """The state of the running app. A route asks for it with a parameter of type `TheSite`."""
+
     def __init__(self, db: Database, scratch: Path) -> None:
         self.db = db
         self.catalogue = Catalogue(db)
@@ -102,6 +104,10 @@ class Site:
 
     def fragment(self, template: str, **values: Any) -> str:
         return self._templates.get_template(template).render(**values)
+
+    def view(self, shown: Sequence[Block], line: str = "") -> str:
+        """Render charts and tables, with the command that gives the same."""
+        return self.fragment("parts/shown.html", shown=shown, line=line)
 
     def page(self, template: str, status: int = 200, **values: Any) -> HTMLResponse:
         """Render a whole page, with the notices that have not been shown yet."""

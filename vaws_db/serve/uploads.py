@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import IO
 
+import h5py
 from starlette.datastructures import UploadFile
 
 from vaws_db.errors import VawsError
@@ -112,6 +113,28 @@ def save_scenario(uploads: Sequence[UploadFile], into: Path) -> Path:
     return _scenario_among(folder.files)
 
 
-def save_file(upload: UploadFile, into: Path, most_bytes: int) -> Path:
-    """Write one file into the folder `into`, under the last part of its name."""
-    return _Folder(into, most_bytes).add(_parts(upload.filename or "")[-1:], upload.file)
+def _part_kept_elsewhere(file: h5py.File) -> str | None:
+    """Return the name of a link or dataset that HDF5 would read from another file, if there is one."""
+
+    def check(name: bytes, link: h5py.h5l.LinkInfo) -> str | None:
+        if link.type == h5py.h5l.TYPE_SOFT:  # it leads to another link, which has its own turn
+            return None
+        part = file[name] if link.type == h5py.h5l.TYPE_HARD else None
+        is_elsewhere = part is None or (isinstance(part, h5py.Dataset) and (part.external or part.is_virtual))
+        return name.decode(errors="replace") if is_elsewhere else None
+
+    found: str | None = file.id.links.visit(check, info=True)
+    return found
+
+
+def save_results(upload: UploadFile, into: Path) -> Path:
+    """Write a results.h5 into the folder `into`. Refuse one that refers to other files, which would be the server's."""
+    path = _Folder(into, limits.RESULTS_BYTES).add(_parts(upload.filename or "")[-1:], upload.file)
+    try:
+        with h5py.File(path) as file:
+            part = _part_kept_elsewhere(file)
+    except (OSError, KeyError, RuntimeError) as error:
+        raise VawsError(f"{path.name} is not an HDF5 file that can be read") from error
+    if part is not None:
+        raise VawsError(f"{path.name} keeps {part[:200]} in another file, which an upload may not do")
+    return path

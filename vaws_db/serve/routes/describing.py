@@ -125,11 +125,11 @@ def description_form(site: TheSite, ref: str = "") -> HTMLResponse:
 @router.post("/describe/try")
 def try_description(site: TheSite, form: Sent) -> Answer:
     described = _described(site, form)
-    file = site.fragment("parts/file.html", name=FILE_NAME, text=described.text, line=_command(site, form))
-    fragments = {"file": file}
+    commands = site.fragment("parts/commands.html", lines=[_command(site, form)], files={FILE_NAME: described.text})
+    fragments = {"commands": commands}
     if described.scenario is not None:
         shown = site.db._house_view("outline", described.scenario)
-        fragments["roof"] = site.fragment("parts/shown.html", shown=shown, line="")
+        fragments["roof"] = site.view(shown)
     return Answer(form.remarks, fragments)
 
 

@@ -160,7 +160,9 @@ def inputs(site: TheSite, form: Sent) -> Answer:
 
 @router.get("/jobs/{number}/file")
 def file_of_job(site: TheSite, number: int) -> FileResponse:
-    file = site.jobs.find(number).outcome.file
+    job = site.jobs.find(number)
+    file = job.outcome.file
     if file is None:
         raise VawsError("that job has no file")
+    job.is_downloaded = True
     return FileResponse(file, filename=file.name, media_type="application/octet-stream")

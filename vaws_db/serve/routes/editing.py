@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from fastapi import APIRouter
 from fastapi.responses import HTMLResponse
 
+from vaws_db.charts.figure import Figure
 from vaws_db.errors import VawsError
 from vaws_db.serve.catalogue import VersionRow
 from vaws_db.serve.forms import Answer, Form, Remark, Sent, has_errors
@@ -29,13 +30,13 @@ class Group(NamedTuple):
 
     title: str
     starts: tuple[str, ...]  # of the names of its settings. A setting goes to the first group that takes it
-    view: str | None  # the chart that follows its fields
+    view: str | None  # the chart that follows its fields, by its kind in `vawsdb plot`
 
 
 GROUPS = {
     "scenario": Group("Scenario", ("main.", "options.solver"), "gust-profiles"),
-    "debris": Group("Debris", ("options.debris", "debris"), "debris"),
-    "water": Group("Water", ("options.water_ingress", "water_ingress."), "water"),
+    "debris": Group("Debris", ("options.debris", "debris"), "debris-flights"),
+    "water": Group("Water", ("options.water_ingress", "water_ingress."), "water-curves"),
     "walls": Group("Wall collapse", ("options.wall_collapse", "wall_collapse."), "wall-collapse"),
     "options": Group("Options", ("",), None),
 }
@@ -123,13 +124,15 @@ def _command(site: Site, version: VersionRow, form: Form, draft: Draft) -> str:
     )
 
 
-def _preview(site: Site, scenario: Scenario, group: str, form: Form | None = None) -> str:
+def _preview(site: Site, view: str, scenario: Scenario, ref: str, form: Form) -> str:
+    """Draw a group's chart. Its command is for `ref`, which will hold the edits once they are saved."""
     choices = {}
-    if group == "debris" and form is not None:
+    if view == "debris-flights":
         choices = {"speed": form.whole("flight_speed"), "direction": form["flight_direction"] or None}
-    return site.fragment(
-        "parts/shown.html", shown=site.db._house_view(GROUPS[group].view, scenario, **choices), line=""
-    )
+    shown = site.db._house_view(view, scenario, **choices)
+    is_drawn = isinstance(shown[0], Figure)
+    line = site.command("plot", view, scenario=ref, **choices, output=f"{view}.png") if is_drawn else ""
+    return site.view(shown, line)
 
 
 def _grid(site: Site, inputs: Scenario, form: Form) -> str | None:
@@ -173,8 +176,9 @@ def try_edits(site: TheSite, form: Sent) -> Answer:
     group = form["group"]
     if group == "tables" and (grid := _grid(site, inputs, form)):
         fragments["grid"] = grid
-    if group in GROUPS and GROUPS[group].view and draft.scenario is not None:
-        fragments[f"preview-{group}"] = _preview(site, draft.scenario, group, form)
+    if group in GROUPS and (view := GROUPS[group].view) and draft.scenario is not None:
+        ref = (_name(version, form) or "NAME") if draft.has_edits else version.ref
+        fragments[f"preview-{group}"] = _preview(site, view, draft.scenario, ref, form)
     return Answer(form.remarks, fragments)
 
 
@@ -187,7 +191,7 @@ def save(site: TheSite, form: Sent) -> Answer:
     is_new_scenario = form["save_as"] == "scenario"
     if not name:
         form.refuse("name", "the new scenario needs a name")
-    if not (has_errors(form.remarks) or draft.settings or draft.sql or cost or is_new_scenario):
+    if not (has_errors(form.remarks) or draft.has_edits or cost or is_new_scenario):
         form.refuse(None, "nothing has been changed, so there is nothing to save")
     if has_errors(form.remarks):
         return Answer(form.remarks)

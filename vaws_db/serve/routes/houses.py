@@ -45,8 +45,7 @@ def _load_paths(site: Site, version: VersionRow, position: int) -> str:
     inputs = site.catalogue.inputs(version)
     connection = connection_choices(inputs).name_at(position)
     shown = site.db._house_view("load-paths", inputs, connection=connection)
-    command = site.command("plot", "influences", scenario=version.ref, connection=connection, output="influences.png")
-    return site.fragment("parts/shown.html", shown=shown, line=command)
+    return site.view(shown, site.command("report", scenario=version.ref, output="house.html"))
 
 
 @router.get("/house/paths")

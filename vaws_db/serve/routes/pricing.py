@@ -19,7 +19,7 @@ router = APIRouter()
 
 FILE_NAME = "study.toml"
 HAZARD_FILE = "hazard.csv"
-QUICK_LOOK = {"draws": 64, "models": 200}
+SIZES: dict[str, dict[str, Any]] = {"quick": {"draws": 64, "models": 200}, "full": {}}  # of a sensitivity
 
 
 @router.get("/house/price")
@@ -33,19 +33,25 @@ def study_form(site: TheSite, ref: str, study: str = "") -> HTMLResponse:
         earlier = site.db._study_values(name) if name else None
     except VawsError:  # one of its runs was removed
         earlier = None
-    targets = Targets.of(site.catalogue.inputs(version))
+    inputs = site.catalogue.inputs(version)
+    targets = Targets.of(inputs)
     measures = earlier.values["measure"] if earlier else []
     rows = measure_rows(measures, site.definitions.example_study["measure"], targets)
-    is_whole = earlier is not None and sum(row["use"] for row in rows) == len(measures)
+    is_repeat = earlier is not None and sum(row["use"] for row in rows) == len(measures)
     values: Mapping[str, Any] = earlier.values if earlier else {"models": site.definitions.example_study["models"]}
-    if not is_whole:  # the earlier study has more than the form can hold, so this must not replace it
+    if not is_repeat:  # an earlier study may have more than the form can hold, and then this must not replace it
         wanted = f"{re.sub('[+,@]', '_', version.scenario)}_retrofits"
         values = {**values, "name": free_name(wanted, [each.study for each in stored.studies])}
-    return site.page("price.html", stored=stored, version=version, targets=targets, rows=rows, values=values)
-
-
-def _file_fragment(site: Site, toml: TomlText) -> str:
-    return site.fragment("parts/file.html", name=FILE_NAME, text=str(toml), line=site.command("sweep", FILE_NAME))
+    return site.page(
+        "price.html",
+        stored=stored,
+        version=version,
+        targets=targets,
+        rows=rows,
+        values=values,
+        is_repeat=is_repeat,
+        own_terrain=site.db._own_terrain(inputs),
+    )
 
 
 def _form_toml(form: Form) -> TomlText:
@@ -55,31 +61,37 @@ def _form_toml(form: Form) -> TomlText:
 
 @router.post("/house/price/try")
 def show_study_file(site: TheSite, form: Sent) -> Answer:
-    toml = _form_toml(form)
-    return Answer(fragments={"file": _file_fragment(site, toml)})
+    files = {FILE_NAME: str(_form_toml(form))}
+    commands = site.fragment("parts/commands.html", lines=[site.command("sweep", FILE_NAME)], files=files)
+    return Answer(fragments={"commands": commands})
 
 
-def _write_files(folder: Path, toml: TomlText, others: Mapping[str, bytes]) -> Path:
-    for name, content in others.items():
+def _write_files(folder: Path, files: Mapping[str, bytes]) -> Path:
+    """Write a study's files, and return the path of the study file among them."""
+    for name, content in files.items():
         (folder / name).write_bytes(content)
-    (folder / FILE_NAME).write_text(str(toml), encoding="utf-8")
     return folder / FILE_NAME
 
 
 @router.post("/house/price")
 def sweep(site: TheSite, form: Sent) -> Answer:
-    site.catalogue.read().version(form["base"])
+    stored = site.catalogue.read()
+    base = stored.version(form["base"])
     toml = _form_toml(form)
+    if any(each.study == form["name"] and each.base_scenario != base.scenario for each in stored.studies):
+        form.refuse("name", "another house has a study of this name")
     if form.remarks:
         return Answer(form.remarks)
-    others = {HAZARD_FILE: form.files("file")[0].file.read()} if form.files("file") else {}
+    files = {FILE_NAME: str(toml).encode()}
+    if uploads := form.files("file"):
+        files[HAZARD_FILE] = uploads[0].file.read()
     with site.scratch_folder() as folder:
-        problems = site.db._study_problems(_write_files(folder, toml, others))
+        problems = site.db._study_problems(_write_files(folder, files))
     if problems:
         return Answer(toml.remarks(problems, FILE_NAME))
 
     def work(job: Job) -> Outcome:
-        study = site.db.sweep(_write_files(job.folder, toml, others), progress=job)
+        study = site.db.sweep(_write_files(job.folder, files), progress=job)
         on_the_page = site.db.study(study.name).warnings
         only_now = [warning for warning in study.warnings if warning not in on_the_page]
         return Outcome(page=link("/study", name=study.name), warnings=only_now)
@@ -88,16 +100,20 @@ def sweep(site: TheSite, form: Sent) -> Answer:
     return Answer(job=site.jobs.start(f"Study {form['name']}", site.command("sweep", FILE_NAME), work, kept).number)
 
 
+def _files_of(site: Site, name: str) -> dict[str, str]:
+    """Return the texts of the files that ask for a stored study again. A study that varies settings has none."""
+    stored = site.db._study_values(name)
+    return {} if stored is None else {FILE_NAME: str(study_toml(stored.values)), **stored.files}
+
+
 @router.get("/study")
 def ranking(site: TheSite, name: str) -> HTMLResponse:
-    study = site.catalogue.read().study(name)
-    stored = site.db._study_values(name)
-    return site.page(
-        "study.html",
-        study=study,
-        shown=site.db._summary(study=name),
-        file=_file_fragment(site, study_toml(stored.values)) if stored else None,
-    )
+    stored = site.catalogue.read()
+    study = stored.study(name)
+    files = _files_of(site, name)
+    line = site.command("sweep", FILE_NAME) if files else site.command("report", study=name, output="report.html")
+    shown = site.db._summary(study=name)
+    return site.page("study.html", study=study, shown=shown, runs=stored.runs_in(study), lines=[line], files=files)
 
 
 @router.get("/study/sensitivity")
@@ -106,22 +122,21 @@ def sensitivity_page(site: TheSite, name: str) -> HTMLResponse:
         "sensitivity.html",
         study=site.catalogue.read().study(name),
         shown=site.db._sensitivity_view(name),
-        can_start=site.db._study_values(name) is not None,
+        lines=[site.command("sensitivity", FILE_NAME, **size) for size in SIZES.values()],
+        files=_files_of(site, name),
     )
 
 
 @router.post("/study/sensitivity")
 def sensitivity(site: TheSite, form: Sent) -> Answer:
     name = site.catalogue.read().study(form.texts.get("name", "")).study
-    stored = site.db._study_values(name)
-    if stored is None:
+    files = {file: text.encode() for file, text in _files_of(site, name).items()}
+    if not files:
         raise VawsError("a study that varies settings needs its own file: give that to `vawsdb sensitivity`")
-    toml = study_toml(stored.values)
-    others = {file: text.encode() for file, text in stored.files.items()}
-    size: dict[str, Any] = QUICK_LOOK if form["size"] == "quick" else {}
+    size = SIZES["quick" if form["size"] == "quick" else "full"]
 
     def work(job: Job) -> Outcome:
-        site.db.sensitivity(_write_files(job.folder, toml, others), progress=job, **size)
+        site.db.sensitivity(_write_files(job.folder, files), progress=job, **size)
         return Outcome(page=link("/study/sensitivity", name=name))
 
     command = site.command("sensitivity", FILE_NAME, **size)

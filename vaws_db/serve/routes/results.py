@@ -15,6 +15,7 @@ from vaws_db.serve.site import Site, TheSite, link
 router = APIRouter()
 
 PRICING_OPTIONS = ("region", "terrain", "site_factor", "discount", "life")
+USUAL_DETAIL = 1_000  # the default of `run --detail`
 
 
 def _command_of(site: Site, run: RunRow) -> str:
@@ -28,6 +29,7 @@ def _command_of(site: Site, run: RunRow) -> str:
         seed=run.seed,
         set=run.changed_settings,
         samples=run.source_file,
+        detail=None if run.detail == min(run.n_models, USUAL_DETAIL) else run.detail,
         trace=run.trace or None,
     )
 
@@ -50,7 +52,7 @@ def _one_model(site: Site, stored: Stored, run: RunRow, model: int, quantity: st
     shown = site.db._run_view("model", run.run_id, model=model, quantity=quantity, connection=name)
     view = "zone_results" if QUANTITIES[quantity].of_zones else "connection_results"
     line = site.command("sql", f"SELECT * FROM {view} WHERE run_id = {run.run_id} AND model = {model}")
-    return site.fragment("parts/shown.html", shown=shown, line=line)
+    return site.view(shown, line)
 
 
 @router.get("/run/{run_id}/model")
@@ -85,7 +87,7 @@ def step_through_models(site: TheSite, run_id: int, form: Sent) -> Answer:
 
 
 @router.get("/run/{run_id}/{view}")
-def curves_or_roof(site: TheSite, run_id: int, view: Literal["curves", "roof"]) -> HTMLResponse:
+def section_of_report(site: TheSite, run_id: int, view: Literal["curves", "roof", "provenance"]) -> HTMLResponse:
     stored = site.catalogue.read()
     run = stored.run(run_id)
     line = site.command("report", run.run_id, output="report.html")

@@ -42,7 +42,7 @@ def _run_options(site: Site, form: Form) -> dict[str, int]:
 @router.post("/run/try")
 def show_command(site: TheSite, form: Sent) -> Answer:
     line = site.command("run", form["ref"], **_run_options(site, form))
-    return Answer(form.remarks, {"run-command": site.fragment("parts/shown.html", shown=[], line=line)})
+    return Answer(form.remarks, {"run-command": site.view([], line)})
 
 
 @router.post("/run")

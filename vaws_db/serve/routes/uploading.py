@@ -3,10 +3,9 @@
 from fastapi import APIRouter
 from fastapi.responses import HTMLResponse
 
-from vaws_db.serve import limits
 from vaws_db.serve.forms import Answer, Sent
 from vaws_db.serve.site import Notice, TheSite, link
-from vaws_db.serve.uploads import save_file, save_scenario
+from vaws_db.serve.uploads import save_results, save_scenario
 
 router = APIRouter()
 
@@ -29,9 +28,8 @@ def upload_scenario(site: TheSite, form: Sent) -> Answer:
         stored = site.db.import_scenario(path, name=form["name"] or None, message=form["message"])
     ref = f"{stored.scenario}@{stored.version}"
     text = f"Imported {ref}." if stored.created else f"These are the inputs of {ref}, so nothing new was stored."
-    site.tell(
-        Notice(text, site.command("import", path.name, name=form["name"], message=form["message"]), stored.warnings)
-    )
+    command = site.command("import", path.name, name=form["name"], message=form["message"])
+    site.tell(Notice(text, command, stored.warnings))
     return Answer(go_to=link("/house", ref=ref))
 
 
@@ -45,7 +43,7 @@ def upload_results(site: TheSite, form: Sent) -> Answer:
         return Answer(form.remarks)
     version = site.catalogue.read().version(form["ref"])
     with site.scratch_folder() as folder:
-        path = save_file(form.files("results")[0], folder, limits.RESULTS_BYTES)
+        path = save_results(form.files("results")[0], folder)
         run = site.db.import_results(path, scenario=version.ref)
     command = site.command("import-results", path.name, scenario=version.ref)
     site.tell(Notice(f"Imported {path.name} as run {run.run_id}.", command))

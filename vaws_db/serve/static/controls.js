@@ -51,8 +51,8 @@ function showChosenParts(root) {
   }
 }
 
-function markChanged(input) {
-  if ("stored" in input.dataset) input.classList.toggle("changed", input.value !== input.dataset.stored);
+function markChanged(cell) {
+  cell.classList.toggle("changed", cell.value !== cell.dataset.stored);
 }
 
 function prepareControls(root) {
@@ -116,7 +116,7 @@ document.addEventListener("click", (event) => {
 document.addEventListener("input", ({ target }) => {
   if (target.type === "range") readOut(target);
   if (target.type === "radio" && target.form) showChosenParts(target.form);
-  markChanged(target);
+  if (target.matches("[data-stored]")) markChanged(target);
   // Someone who fills in a measure means to price it.
   const tick = target.closest(".measure")?.querySelector(".use input");
   if (tick && tick !== target) tick.checked = true;

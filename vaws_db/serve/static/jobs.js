@@ -20,8 +20,13 @@ function follow(number, page = location.href) {
   sessionStorage.setItem("following", JSON.stringify({ number, page: new URL(page, location.href).href }));
 }
 
+function followedJob() {
+  return JSON.parse(sessionStorage.getItem("following"));
+}
+
+// Stops following a job that has ended. Returns whether its result should be opened.
 function takeFollowed(job) {
-  const followed = JSON.parse(sessionStorage.getItem("following"));
+  const followed = followedJob();
   if (!job.ended || followed?.number !== job.number) return false;
   sessionStorage.removeItem("following");
   return job.state === "done" && !job.message && followed.page === location.href;
@@ -39,6 +44,7 @@ function newCard(job) {
     });
   }
   document.getElementById("jobs").append(card);
+  if (followedJob()?.number === job.number) card.focus(); // from here, Tab soon reaches Stop
   return card;
 }
 
