@@ -6,6 +6,7 @@ import shlex
 import threading
 from contextlib import contextmanager
 from html.parser import HTMLParser
+from urllib.parse import unquote
 
 import httpx
 
@@ -75,7 +76,13 @@ def errors(answer):
 def commands(page):
     """The arguments of each command that a page shows."""
     lines = re.findall(r"<code>(vawsdb .*?)</code>", page, re.DOTALL)
-    return [shlex.split(html.unescape(line))[1:] for line in lines]
+    return [shlex.split(html.unescape(re.sub("</?span>", "", line)))[1:] for line in lines]
+
+
+def files_shown(page):
+    """The text of each file that a page offers beside its commands, by name."""
+    found = re.findall(r'download="(.*?)" href="data:text/plain;charset=utf-8,(.*?)"', page)
+    return {name: unquote(text) for name, text in found}
 
 
 class _Fields(HTMLParser):

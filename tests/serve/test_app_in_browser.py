@@ -11,7 +11,7 @@ from served import AWKWARD
 playwright = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
 expect = playwright.expect
 
-PATIENCE_MS = 240_000  # the first run may have to compile the kernel
+PATIENCE_MS = 60_000
 
 # The visible controls that a screen reader could not name, or that Tab does not reach.
 UNUSABLE = """() => [...document.querySelectorAll('input, select, textarea, button, a, summary')]
@@ -67,6 +67,7 @@ def press(tab, name, role="button"):
     tab.get_by_role(role, name=name, exact=True).first.press("Enter")
 
 
+@pytest.mark.usefixtures("stored")  # its runs compile the kernel, so no page has to wait for that
 def test_from_an_empty_database_to_the_report_of_a_retrofit(browser, empty_app):
     db = empty_app.db
     with opened(browser, empty_app) as tab:
@@ -109,6 +110,7 @@ def test_from_an_empty_database_to_the_report_of_a_retrofit(browser, empty_app):
         press(tab, "Run")
         expect(tab.locator(".job progress[value]")).to_be_visible()
         tab.reload()
+        expect(tab.locator(".job")).to_be_focused()
         press(tab, "Stop")
         expect(tab.locator(".job")).to_contain_text("Nothing was stored.")
         assert list(db.sql("from runs").run_id) == [1]

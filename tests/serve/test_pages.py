@@ -2,10 +2,11 @@
 
 import html
 import json
+import os
 import re
 
 import pytest
-from served import AWKWARD, errors
+from served import AWKWARD, commands, errors
 
 OF_BATTENS = "select conn_name, {} from connection_results where group_name = 'batten'"
 
@@ -22,6 +23,22 @@ def test_every_page_opens_on_an_empty_database(empty_app):
     assert "no run 1" in empty_app.page("/run/1", 400)
     assert "no such page" in empty_app.page("/run/one", 404)
     assert not empty_app.db.path.exists()
+
+
+def test_a_page_shows_what_a_command_has_just_stored(app):
+    os.utime(app.db.path, (0, 0))  # the app remembers what a file holds only once it has been left alone
+    assert "beside" not in app.page("/")
+    app.db.derive("roof", "beside", strengthen={"rafter": 3})
+    assert "beside" in app.page("/")
+    os.utime(app.db.path, (1, 1))
+    assert "beside" in app.page("/")
+
+
+def test_a_run_shows_the_command_that_makes_it_and_what_it_was_made_from(shared_app):
+    (words,) = commands(shared_app.page("/run/1"))
+    assert " ".join(words).startswith("run roof@1 --models 40 --seed 1 --detail 30 --trace 2 --db")
+    content_hash = shared_app.db.list().set_index("scenario").content_hash["roof"]
+    assert content_hash in shared_app.page("/run/1/provenance")
 
 
 def test_the_difference_between_two_versions(shared_app):
@@ -49,7 +66,7 @@ def test_the_plan_of_one_house_has_its_drawn_values(shared_app, quantity, title,
 
 def test_one_house_has_its_loads_if_they_were_kept_and_says_what_was_not(shared_app):
     assert "Load on a connection" in figures(shared_app.page("/run/1/model", model=1, connection=5))
-    assert "with loads kept for 3 houses" in shared_app.page("/run/1/model", model=2)
+    assert "loads kept” at 3 or more" in shared_app.page("/run/1/model", model=2)
     assert "its first 30 houses only" in shared_app.page("/run/1/model", model=35)
     assert "has no model 40" in shared_app.page("/run/1/model", 400, model=40)
     without_outlines = shared_app.page("/run/3/model")
@@ -86,5 +103,5 @@ def test_a_saved_query_takes_its_parameters(shared_app):
     assert "Default: the newest run." in shared_app.page("/queries", name="weakest_link")
     rows = shared_app.send("/queries", {"query": "weakest_link", "param.run": "straps"})["fragments"]["rows"]
     assert rows.count("<tr>") == 1 + len(shared_app.db.query("weakest_link", {"run": 2}))
-    assert "--param run=straps" in rows
+    assert commands(rows)[0][:4] == ["query", "weakest_link", "--param", "run=straps"]
     assert "99" in errors(shared_app.send("/queries", {"query": "weakest_link", "param.run": "99"}))[None]

@@ -2,12 +2,11 @@
 
 import html
 import io
-import re
 import tomllib
 import zipfile
 
 import pytest
-from served import AWKWARD, commands, errors, form_of
+from served import AWKWARD, commands, errors, files_shown, form_of
 
 import vaws_db
 from vaws_db.export.formats import FORMATS
@@ -53,10 +52,6 @@ def price_form(app):
     return form | straps | {"region": "C", "terrain": "3", "models": "40"}
 
 
-def study_file(page):
-    return tomllib.loads(html.unescape(re.search(r"<code>(name = .*?)</code>", page, re.DOTALL)[1]))
-
-
 def test_pricing_ranks_as_compare_does_and_has_a_sensitivity(app):
     form = price_form(app) | {"discount": "0.06"}
     job = app.wait(app.send("/house/price", form))
@@ -64,7 +59,9 @@ def test_pricing_ranks_as_compare_does_and_has_a_sensitivity(app):
     npv = app.db.compare(1, 2, region="C", terrain=3, discount=0.06).table.npv[1]
     assert app.db.study("roof_retrofits").ranking.set_index("measures").npv["straps"] == pytest.approx(npv)
     assert f"${abs(npv):,.0f}" in page
-    assert study_file(page)["measure"] == [{"name": "straps", "cost": 700, "strengthen": {"rafter": 2}}]
+    study_file = tomllib.loads(files_shown(page)["study.toml"])
+    assert study_file["measure"] == [{"name": "straps", "cost": 700, "strengthen": {"rafter": 2}}]
+    assert "Another house" in errors(app.send("/house/price", form | {"base": "straps@1"}))["name"]
 
     again = form_of(app.page("/house/price", ref="roof"), "/house/price")
     assert (again["measure.0.use"], again["measure.0.cost"], again["name"]) == ("on", "700", "roof_retrofits")
@@ -76,15 +73,17 @@ def test_pricing_ranks_as_compare_does_and_has_a_sensitivity(app):
     assert b"straps" in app.download("/download/report", {"study": "roof_retrofits", "kind": "brief"})
 
 
-def test_a_hazard_file_prices_as_it_does_in_compare(app, tmp_path):
+def test_a_hazard_file_prices_as_it_does_in_compare_and_as_the_shown_files_do(app, tmp_path):
     hazard = tmp_path / "site.csv"
     hazard.write_text("ARI,gust (km/h)\n10,140\n100,200\n1000,260\n")
     form = price_form(app) | {"region": "", "terrain": ""}
     app.wait(app.send("/house/price", form, {"file": ("site.csv", hazard.read_bytes())}))
     expected = app.db.compare(1, 2, hazard=hazard).table.aal
     assert sorted(app.db.study("roof_retrofits").ranking.aal) == pytest.approx(sorted(expected))
-    app.wait(app.send("/study/sensitivity", {"name": "roof_retrofits", "size": "quick"}))
-    assert app.db.stored_sensitivity("roof_retrofits") is not None
+
+    for name, text in files_shown(app.page("/study", name="roof_retrofits")).items():
+        (tmp_path / name).write_text(text, encoding="utf-8")
+    assert sorted(app.db.sweep(tmp_path / "study.toml").ranking.aal) == pytest.approx(sorted(expected))
 
 
 def test_problems_of_a_study_stand_beside_their_fields(shared_app):
@@ -112,6 +111,7 @@ def test_every_export_can_be_downloaded(shared_app, tmp_path):
     assert len(files["h5-no-loads"]) < len(files["h5"])
     (tmp_path / "small.duckdb").write_bytes(files["duckdb"])
     assert list(vaws_db.open(tmp_path / "small.duckdb").list().scenario) == ["roof"]
+    assert len(shared_app.client.get("/jobs").json()) == 1  # each download dismissed the one before
     assert "gust_factor" in errors(shared_app.send("/download/export", {"run": "1", "format": "climada"}))
 
 

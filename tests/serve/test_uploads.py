@@ -2,6 +2,7 @@ import io
 import stat
 import zipfile
 
+import h5py
 import pytest
 from houses import full_house
 from served import commands, errors
@@ -97,3 +98,32 @@ def test_a_results_file_becomes_a_run_of_its_house(app, tmp_path):
     refused = errors(app.send("/upload/results", {"ref": "roof@1"}, {"results": ("notes.h5", b"not HDF5")}))[None]
     assert "notes.h5" in refused
     assert "vawsdb-app" not in refused
+
+
+@pytest.mark.parametrize("how", ["link", "storage", "virtual"])
+def test_a_results_file_cannot_lead_to_another_file(shared_app, tmp_path, how):
+    other = str(tmp_path / "other.h5")
+    with h5py.File(other, "w") as file:
+        file["speeds"] = [1.0, 2.0]
+    with h5py.File(tmp_path / "results.h5", "w") as file:
+        house = file.create_group("house")
+        if how == "link":
+            house["di"] = h5py.ExternalLink(other, "speeds")
+        elif how == "storage":
+            house.create_dataset("di", (2,), "f8", external=[(other, 0, 16)])
+        else:
+            layout = h5py.VirtualLayout((2,), "f8")
+            layout[:] = h5py.VirtualSource(other, "speeds", (2,))
+            house.create_virtual_dataset("di", layout)
+    results = {"results": ("results.h5", (tmp_path / "results.h5").read_bytes())}
+    assert "house/di in another file" in errors(shared_app.send("/upload/results", {"ref": "roof@1"}, results))[None]
+
+
+def test_a_cfg_cannot_name_a_file_outside_the_upload(shared_app, files, tmp_path):
+    (profile,) = (name for name in files if "gust_envelope_profiles" in name)
+    (cfg,) = (name for name in files if name.endswith(".cfg"))
+    outside = tmp_path / "outside.csv"
+    outside.write_bytes(files[profile])
+    for path in (outside.as_posix(), "../" * 20 + outside.relative_to(outside.anchor).as_posix()):
+        changed = files[cfg].replace(profile.rpartition("/")[2].encode(), path.encode())
+        assert "wind_profiles" in errors(upload_zip(shared_app, zipped(files | {cfg: changed})))[None]

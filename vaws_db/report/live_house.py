@@ -32,8 +32,8 @@ def _debris(scenario: Scenario, speed: float, direction: str | None) -> list[Blo
 
 
 def _own_rows(table: Table, has_plan: bool) -> Table:
-    """The table without its picker. Beside a plan that shows the same numbers, it is folded."""
-    return replace(table, picked_by=None, folded=has_plan)
+    """Return the table without its picker. Beside a plan that shows the same numbers, it is folded."""
+    return replace(table, title=f"{table.title} ({len(table.frame):,})", picked_by=None, folded=has_plan)
 
 
 def _patch(scenario: Scenario, failed: str, has_plan: bool) -> Block:

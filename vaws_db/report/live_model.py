@@ -1,5 +1,6 @@
 """One house of a run: what was drawn for it, and when its parts failed."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import pandas as pd
@@ -9,7 +10,7 @@ from vaws_db.charts import connections, live
 from vaws_db.charts.choices import known
 from vaws_db.charts.contents import Subject
 from vaws_db.charts.figure import Figure, NothingToDraw
-from vaws_db.charts.live import QUANTITIES, Drawn
+from vaws_db.charts.live import QUANTITIES, Drawn, Quantity
 from vaws_db.charts.page import Block, Facts, Part, Table, Text, attempt, cell, figures_first
 from vaws_db.charts.plan import connection_labels, groups_of
 from vaws_db.errors import VawsError
@@ -67,23 +68,29 @@ def _connection(sql: DuckDBPyConnection, subject: Subject, scenario: Scenario, m
     return Part(f"Connection {connection_labels(scenario)[name]}", [Facts(facts), load])
 
 
-def _tables(joints: pd.DataFrame, zones: pd.DataFrame, coverages: pd.DataFrame) -> list[Table]:
-    """Return folded tables of the connections, the zones, and the coverages if there are any."""
+def _table(title: str, frame: pd.DataFrame, headings: Mapping[str, str]) -> Table:
+    """Return a folded table of those columns of `frame` that `headings` names."""
+    shown = frame.reset_index()[list(headings)].rename(columns=headings)
+    styles = dict.fromkeys(_COVERAGE_HEADINGS.values(), ".2f")
+    styles |= {quantity.heading: quantity.style for quantity in QUANTITIES.values()}
+    return Table(f"{title} ({len(frame):,})", shown, styles, folded=True)
 
-    def table(title: str, frame: pd.DataFrame, headings: dict[str, str], styles: dict[str, str]) -> Table:
-        shown = frame.reset_index()[list(headings)].rename(columns=headings)
-        return Table(f"{title} ({len(frame):,})", shown, styles, folded=True)
 
-    styles = {quantity.heading: quantity.style for quantity in QUANTITIES.values()}
-    of_joints = {quantity.column: quantity.heading for quantity in QUANTITIES.values() if not quantity.of_zones}
-    of_zones = {quantity.column: quantity.heading for quantity in QUANTITIES.values() if quantity.of_zones}
-    tables = [
-        table("Connections", joints, {"conn_name": "Connection", "type_name": "Type"} | of_joints, styles),
-        table("Zones", zones, {"zone_name": "Zone"} | of_zones, styles),
+def _quantity_table(frame: pd.DataFrame, quantities: Sequence[Quantity]) -> Table:
+    """Return a table of the zones or of the connections, whichever the quantities belong to."""
+    headings = {quantity.column: quantity.heading for quantity in quantities}
+    if quantities[0].of_zones:
+        return _table("Zones", frame, {"zone_name": "Zone"} | headings)
+    return _table("Connections", frame, {"conn_name": "Connection", "type_name": "Type"} | headings)
+
+
+def _tables(joints: pd.DataFrame, zones: pd.DataFrame, coverages: pd.DataFrame) -> list[Block]:
+    tables: list[Block] = [
+        _quantity_table(joints, [quantity for quantity in QUANTITIES.values() if not quantity.of_zones]),
+        _quantity_table(zones, [quantity for quantity in QUANTITIES.values() if quantity.of_zones]),
     ]
     if len(coverages):
-        headings = {"coverage_name": "Coverage"} | _COVERAGE_HEADINGS
-        tables.append(table("Coverages", coverages, headings, dict.fromkeys(_COVERAGE_HEADINGS.values(), ".2f")))
+        tables.append(_table("Coverages", coverages, {"coverage_name": "Coverage"} | _COVERAGE_HEADINGS))
     return tables
 
 
@@ -106,11 +113,10 @@ def one_model(sql: DuckDBPyConnection, subject: Subject, model: int, quantity: s
     joints = rows("connection_results").set_index("conn_name").reindex(list(connection_labels(scenario)))
     zones = rows("zone_results").set_index("zone_name").reindex([zone.name for zone in scenario["zones"]])
     coverages = rows("coverage_results").set_index("coverage_name").reindex([row.name for row in scenario["coverages"]])
-    values = (zones if shown.of_zones else joints)[shown.column]
-    plans = _plans(scenario, Drawn(shown, values, house.wind_direction), connection)
-    tables = _tables(joints, zones, coverages)
-    if not any(isinstance(block, Figure) for block in plans):  # the quantity's table stands in for its plan
-        plans.append(replace(tables.pop(1 if shown.of_zones else 0), folded=False))
+    parts = zones if shown.of_zones else joints
+    plans = _plans(scenario, Drawn(shown, parts[shown.column], house.wind_direction), connection)
+    if not any(isinstance(block, Figure) for block in plans):
+        plans.insert(0, replace(_quantity_table(parts, [shown]), folded=False, wide=False))
     if shown.column == "capacity" and not pd.isna(house.collapse_speed):
         plans.append(Text("When the house collapsed, all its remaining connections failed at that speed.", "note"))
     return [
@@ -118,5 +124,5 @@ def one_model(sql: DuckDBPyConnection, subject: Subject, model: int, quantity: s
         damage,
         *plans,
         _connection(sql, subject, scenario, model, joints.loc[connection]),
-        Part("Drawn values", tables),
+        Part("Every drawn value", _tables(joints, zones, coverages)),
     ]
