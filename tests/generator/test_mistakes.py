@@ -42,7 +42,7 @@ def problems_of(text):
         ({"connections": 'like = "1960s"\nrafter = { capacity = 6, cov = 0.2 }'}, "rafter", "one or the other"),
         ({"site": 'debris = "none"'}, "[site]", "site.terrain: is missing"),
         ({"site": 'debris = "none"\nterrain = 4'}, "terrain", "is not one of 2, 2.5, 3"),
-        ({"rest": f"{WINDOW}area = 20\n{WINDOW}area = 5.5\ncount = 2"}, "area = 5.5", "31 m², which is more than"),
+        ({"rest": f"{WINDOW}area = 20\n{WINDOW}area = 5.5\ncount = 2"}, "area = 5.5", "31.00 m², which is more than"),
         ({"rest": WINDOW}, "[[opening]]", "opening.area: is missing"),
         ({"rest": '[opening]\nwall = "south"'}, "[opening]", "with two brackets"),
         ({"rest": f"{WINDOW}area = 1\nstrength = {{ mean = 3700, cov = 0.5 }}"}, "strength", "pascals, write 3.7"),

@@ -128,6 +128,8 @@ def test_the_site_sets_the_gusts_shielding_and_debris(modern):
     assert (len(at_5_m), fmean(at_5_m), pstdev(at_5_m)) == approx((10, 0.95, 0.035), abs=1e-4)
     assert {row.multiplier for row in profiles if row.height == 10} == {1}
 
+    assert built(described(site="terrain = 3", length=2, width=2)).settings["debris.region_name"] == "Tropical_town"
+
     sheltered = 'terrain = "2"\nshielded = true\ndebris = "none"'
     settings = built(described(site=sheltered, rest="[settings]\nmain.no_models = 7", length=2, width=2)).settings
     assert [settings[name] for name in ("options.debris", "main.regional_shielding_factor")] == [False, 0.85]

@@ -114,5 +114,5 @@ def described(tmp_path_factory):
     )
     db = vaws_db.open(folder / "vaws.duckdb")
     db.import_scenario(folder / "hut.toml")
-    db.run("hut", models=30, trace=3, overrides={"main.wind_speed_min": 60, "main.wind_speed_increment": 4})
+    db.run("hut", models=30, trace=3, overrides={"main.wind_speed_min": 76, "main.wind_speed_increment": 4})
     return db

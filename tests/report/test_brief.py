@@ -48,11 +48,17 @@ def test_many_measures_and_warnings_keep_to_two_pages_and_say_what_is_left_out(b
     page = Page(tmp_path / "brief.html")
     options = [option.partition("\n")[0] for option in page.tables["The options"].Option]
     assert options[:2] == ["doing nothing", study.ranking.measures[0].replace("+", " + ")]
-    assert set(LONG_MEASURES) < set(options)
     assert f"These are {len(options) - 1} of the 15 options" in first
     shown = sum(warning[1:] in page.text for warning in warnings)
     assert len(warnings) > 16 and f"Read the {len(warnings)} warnings" in first
     assert shown > 0 and f"no room here for {len(warnings) - shown} more warnings" in second
+
+
+def test_each_single_measure_has_a_row_even_if_it_does_not_pay(crowded, tmp_path):
+    db, study = crowded
+    db.report(study=study, brief=True, output=tmp_path / "brief.html")
+    options = Page(tmp_path / "brief.html").tables["The options"].Option
+    assert set(LONG_MEASURES) < set(options.str.partition("\n")[0])
 
 
 @pytest.mark.parametrize(

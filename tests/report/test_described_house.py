@@ -67,8 +67,8 @@ def test_failures_between_and_below_the_speeds_keep_their_traces(described, page
     traces = page.data("Load on a connection", "traces")
     assert len(traces) == described.sql("select count(*) from connection_results where model < 3").iloc[0, 0]
     failed = traces.dropna(subset="capacity")
-    assert (failed.capacity < 60).any() and (failed.capacity % 1 > 0).any()
-    speeds_before = [np.count_nonzero(np.arange(60, 101, 4) < speed) for speed in failed.capacity]
+    assert (failed.capacity < 76).any() and (failed.capacity % 1 > 0).any()
+    speeds_before = [np.count_nonzero(np.arange(76, 101, 4) < speed) for speed in failed.capacity]
     assert list(failed.loads.str.len()) == speeds_before
 
 

@@ -84,7 +84,7 @@ def test_a_heatmaps_mean_leaves_out_the_houses_where_the_connection_held(stored,
     same(shown.mean_speed, speeds.mean(axis=1))
     same(shown.share_failed, speeds.notna().mean(axis=1))
     same(list(shown.speeds), speeds)
-    assert "first 40 of the 60 houses, leaving out those in which the connection held to 56 m/s" in page.text
+    assert "first 40 of the 60 houses. It leaves out the houses in which the connection held to 56 m/s" in page.text
 
 
 @pytest.mark.parametrize(("title", "column"), [("Strength", "strength"), ("Failure speed", "capacity")])

@@ -15,10 +15,13 @@ def test_the_brief_gives_each_options_chance_of_paying(uncertain, tmp_path):
     table = page.tables["The options"]
     shown = dict(zip(table.Option.str.partition("\n")[0], table["Chance that it pays"], strict=True))
     assert shown["ties"] == f"{100 * pays['ties']:.0f} %"
-    assert shown["doing nothing"] == shown["ties + washers"] == "–"  # the combination is over the budget
+    assert shown["doing nothing"] == shown["ties + washers"] == "–"
+    assert "ties + washers\nover the budget" in list(table.Option)
     assert f"the chance that it pays is {shown['ties']}" in page.text
     assert "it was priced 16 times" in page.text
-    assert sensitivity.warnings and all(warning in page.text for warning in sensitivity.warnings)
+    assert "About the chance that it pays: the draws rest on only 40 houses" in page.text
+    assert any("stops at 50 m/s" in warning for warning in sensitivity.warnings)  # that is the other case
+    assert "stops at 50 m/s" not in page.text
 
 
 def test_the_brief_gives_no_chance_that_was_found_under_another_budget(uncertain, tmp_path):

@@ -171,7 +171,7 @@ def _roles_plan(
     numbers = (
         plan.placed(picked)
         .transform_filter("datum.roomy && isValid(datum.coefficient)")
-        .mark_text(fontSize=9)
+        .mark_text(fontSize=8)
         .encode(text=alt.Text("coefficient:Q", format=".2~f"), tooltip=tip)
     )
     return plan.layered(backdrop, filled, outline, numbers), {"shapes": shapes, "roles": roles}

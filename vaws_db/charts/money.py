@@ -180,15 +180,23 @@ def half_damage_speeds(table: pd.DataFrame) -> list[str]:
     return ["not reached" if pd.isna(speed) else f"{speed:.1f}" for speed in table.v50]
 
 
-def changes_of(compared: Compared, positions: Sequence[int]) -> list[str]:
-    """What each of a table's options changes. A combination needs no words if each of its measures has a row."""
+def asides_of(compared: Compared, positions: Sequence[int]) -> list[str]:
+    """The words under each option of a table: whether it is over the budget, and what it changes.
+
+    The changes of a combination are left out if each of its measures has a row.
+    """
     subjects = [compared.subjects[position] for position in positions]
     described = {subject.measures[0] for subject in subjects if len(subject.measures) == 1}
-    changes = []
-    for subject in subjects:
+    asides = []
+    for position, subject in zip(positions, subjects, strict=True):
+        phrases = []
+        if compared.budget is not None and compared.table.cost[position] > compared.budget:
+            phrases.append("over the budget")
         is_described_already = len(subject.measures) > 1 and described.issuperset(subject.measures)
-        changes.append("" if is_described_already else subject.changes)
-    return changes
+        if subject.changes and not is_described_already:
+            phrases.append(subject.changes)
+        asides.append("; ".join(phrases))
+    return asides
 
 
 def _table_without_money(compared: Compared) -> Table:
@@ -201,7 +209,7 @@ def _table_without_money(compared: Compared) -> Table:
         "Change (m/s)": (change, ".1f"),
     }
     caption = f"{HALF_DAMAGE} No wind hazard was given, so there is no annual loss or benefit-cost ratio."
-    return Table.of_columns("The runs", columns, caption, asides=changes_of(compared, range(len(table))))
+    return Table.of_columns("The runs", columns, caption, asides=asides_of(compared, range(len(table))))
 
 
 def comparison_table(compared: Compared) -> Table:
@@ -230,5 +238,5 @@ def comparison_table(compared: Compared) -> Table:
         "Costs and savings are for one house, and are measured from the first row. An option pays if its benefit / "
         f"cost is above 1. {HALF_DAMAGE}",
         marked=[order.index(compared.best or 0)],
-        asides=changes_of(compared, order),
+        asides=asides_of(compared, order),
     )

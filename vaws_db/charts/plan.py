@@ -76,8 +76,9 @@ class Plan:
             layers = (*layers, *self._north_arrow())
         scale = self.pixels_per_metre
         origin = [float(-self.low[0] * scale), float(self.high[1] * scale)]
-        chart = alt.layer(*layers).properties(width=int(self.size[0]), height=int(self.size[1]))
-        return cast(alt.LayerChart, chart.project(type="identity", reflectY=True, scale=scale, translate=origin))
+        projection = alt.Projection(type="identity", reflectY=True, scale=scale, translate=origin)
+        width, height = map(int, self.size)
+        return cast(alt.LayerChart, alt.layer(*layers, width=width, height=height, projection=projection))
 
     def wind_arrow(self, picker: str, directions: Sequence[str]) -> list[alt.Chart]:
         """Layers with an arrow that blows at the house from `directions[picker]`. Only a plan with a compass has one.

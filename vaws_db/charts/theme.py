@@ -82,9 +82,8 @@ def speed_scale(speeds: pd.Series) -> alt.Scale:
 def names_over_bars(field: str, names: Sequence[str]) -> alt.Y:
     """An axis whose names stand over their bars, which leaves the bars the whole width of a phone."""
     limit = alt.ExprRef("narrow ? 340 : 600")
-    axis = alt.Axis(
-        labelAlign="left", labelPadding=-2, labelOffset=-13, labelLimit=limit, labelColor=INK, ticks=False, domain=False
-    )
+    over_the_bar: dict[str, Any] = {"labelAlign": "left", "labelPadding": -2, "labelOffset": -13}
+    axis = alt.Axis(**over_the_bar, labelLimit=limit, labelColor=INK, grid=True, ticks=False, domain=False)
     return alt.Y(f"{field}:N", title=None, scale=alt.Scale(domain=list(names)), axis=axis)
 
 

@@ -128,14 +128,14 @@ def calibration_fit(target: pd.DataFrame, curves: pd.DataFrame) -> Figure:
     of_points = source("target").encode(
         *position, tooltip=tips(wind_speed=SPEED_TIP, di=("Target", ".3f"), houses=("Houses", ",.4~f"))
     )
-    chart = alt.layer(
+    layers = [
         of_lines.mark_line().encode(colour, dashes),
         hover(of_lines, series=("Curve", None), di=("Mean", ".3f")),
         of_points.transform_filter("datum.fitted").mark_circle(size=36, opacity=0.75).encode(colour),
-        of_points.transform_filter("!datum.fitted").mark_point(size=30, color=GREY, strokeWidth=1),
-    ).properties(**WIDE)
+    ]
     caption = f"Both curves come from other random houses than those that were used to find the factors.{averaged}"
     if not points["fitted"].all():
+        layers.append(of_points.transform_filter("!datum.fitted").mark_point(size=30, color=GREY, strokeWidth=1))
         caption += " Hollow points lie outside the scenario's speeds, and were not fitted."
     data = {"target": points.assign(series="Target"), "curves": lines}
-    return Figure("The fit to the target", chart, data, caption, wide=True)
+    return Figure("The fit to the target", alt.layer(*layers).properties(**WIDE), data, caption, wide=True)

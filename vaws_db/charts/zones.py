@@ -105,7 +105,7 @@ def _panel(plan: Plan, data_name: str, value: ZoneValue, end: float) -> alt.Laye
     numbers = (
         plan.placed(zones)
         .transform_filter("false" if value is EDGE else "datum.roomy && datum.value != 0")
-        .mark_text(fontSize=9, color=alt.ExprRef(f"abs(datum.value) > {0.7 * end} ? 'white' : '{INK}'"))
+        .mark_text(fontSize=8, color=alt.ExprRef(f"abs(datum.value) > {0.7 * end} ? 'white' : '{INK}'"))
         .encode(text=alt.Text("value:Q", format=".2~f"), tooltip=tip)
     )
     wind = [] if value is CPI_ALPHA else plan.wind_arrow("direction", DIRECTIONS)

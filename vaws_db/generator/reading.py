@@ -31,6 +31,7 @@ def _by_dotted_name(section: Section, keys: Mapping[str, Key], prefix: str = "")
 
 
 def _refuse_unknown(section: Section, keys: Mapping[str, Key]) -> None:
+    """Report each name that is not among `keys`, with the most likely cause."""
     for name, value in section.values.items():
         if name in keys or (name in _TABLES and value == {}):
             continue
@@ -47,7 +48,7 @@ def _refuse_unknown(section: Section, keys: Mapping[str, Key]) -> None:
 
 
 def _right_place(name: str) -> str | None:
-    """Where a key belongs that stands under another table. None if it is not a key anywhere."""
+    """Where a misplaced key belongs, in words, or None if it is not a key in any table."""
     dotted = f".{name}"
     if dotted.endswith(".replace_cost"):
         return "at the top, above the first [table]"
@@ -60,7 +61,7 @@ def _right_place(name: str) -> str | None:
     return None
 
 
-def _fits(key: Key, value: float) -> bool:
+def _is_in_range(key: Key, value: float) -> bool:
     try:
         key.parse(spelled(value))
     except BadValue:
@@ -70,9 +71,12 @@ def _fits(key: Key, value: float) -> bool:
 
 def _unit_hint(key: Key, given: object) -> str:
     """The end of a message about a number that is out of range: its unit, and what it may have been meant as."""
-    mistaken, factor = ("percent", 100) if key.le == 1 else _MISTAKEN_UNITS.get(key.unit, ("", 0))
     unit = f" ({key.unit})" if key.unit else ""
-    if mistaken and isinstance(given, int | float) and factor / 10 <= given < 1e9 and _fits(key, given / factor):
+    is_share = key.le == 1
+    mistaken, factor = ("percent", 100) if is_share else _MISTAKEN_UNITS.get(key.unit, ("", 0))
+    if not mistaken or not isinstance(given, int | float):
+        return unit
+    if factor / 10 <= given < 1e9 and _is_in_range(key, given / factor):
         return f"{unit}. If that is in {mistaken}, write {given / factor:g}"
     return unit
 
@@ -83,8 +87,8 @@ def _value(section: Section, key: Key) -> Any:
     if given is None:
         if key.default is not REQUIRED:
             return key.default
-        wanted = f"which is one of {key.allowed}" if key.choices else f"in {key.unit}"
-        section.error(key.name, None, f"is missing. {key.description}, {wanted}")
+        wanted = f"one of {key.allowed}" if key.choices else f"it in {key.unit}"
+        section.error(key.name, None, f"is missing. {key.description}: give {wanted}")
         return None
     if isinstance(given, list | dict) or given == "":
         section.error(key.name, None, "needs one value")
@@ -97,7 +101,7 @@ def _value(section: Section, key: Key) -> Any:
 
 
 def _check_spreads(section: Section, keys: Mapping[str, Key]) -> None:
-    """A strength is given by its mean and cov together, or by its capacity alone."""
+    """Report each strength that is given neither by its mean and cov together, nor by its capacity alone."""
     for name in (name.removesuffix(".mean") for name in keys if name.endswith(".mean")):
         given = [part for part in ("mean", "cov", "capacity") if f"{name}.{part}" in section.values]
         if "capacity" in given and len(given) > 1:
@@ -107,6 +111,7 @@ def _check_spreads(section: Section, keys: Mapping[str, Key]) -> None:
 
 
 def _values(section: Section, keys: Mapping[str, Key]) -> dict[str, Any]:
+    """The value of every key, by its dotted name. A key that has a mistake is reported, and its value is None."""
     _refuse_unknown(section, keys)
     _check_spreads(section, keys)
     return {name: _value(section, key) for name, key in keys.items()}
@@ -167,9 +172,9 @@ def _openings(top: Section, shape: Shape | None) -> list[Opening]:
         )
         total = filled[opening.wall] + opening.area * opening.quantity
         if shape is not None and total > shape.wall_area(opening.wall) + 1e-9:
-            openings_now = f"brings the openings of the {opening.wall.name} wall to {total:,g} m²"
-            whole_wall = f"the whole wall, {shape.wall_area(opening.wall):,g} m²"
-            section.error("opening.area", opening.area, f"{openings_now}, which is more than {whole_wall}")
+            overfull = f"brings the openings of the {opening.wall.name} wall to {total:,.2f} m²"
+            whole_wall = f"the whole wall, {shape.wall_area(opening.wall):,.2f} m²"
+            section.error("opening.area", opening.area, f"{overfull}, which is more than {whole_wall}")
             continue
         filled[opening.wall] = total
         openings.append(opening)

@@ -90,7 +90,7 @@ def _best_option(compared: Compared) -> list[Block]:
     changes = compared.subjects[compared.best].changes
     if not changes:
         return [lead, Facts(facts)]
-    return [lead, Text(f"The option {best.label} means: {changes}."), Facts(facts)]
+    return [lead, Text(f"What changes with {best.label}: {changes}."), Facts(facts)]
 
 
 def _cautions(compared: Compared) -> list[Block]:

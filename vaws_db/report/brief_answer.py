@@ -9,8 +9,8 @@ from vaws_db.charts.contents import Compared, Curves
 from vaws_db.charts.money import (
     HALF_DAMAGE,
     affordable,
+    asides_of,
     by_falling_value,
-    changes_of,
     half_damage_speeds,
     yearly_dollars,
 )
@@ -132,7 +132,7 @@ def options_table(compared: Compared, shown: Sequence[int], chances: Chances) ->
     if len(positions) < len(compared.subjects):
         caption += f" These are {len(shown)} of the {len(compared.subjects) - 1} options: the full report has them all."
     marked = [positions.index(compared.best or 0)] if compared.hazard else []
-    asides = [_clipped(changes, _LONGEST_IN_TABLE) for changes in changes_of(compared, positions)]
+    asides = [_clipped(aside, _LONGEST_IN_TABLE) for aside in asides_of(compared, positions)]
     return Table.of_columns("The options", columns, caption, marked=marked, asides=asides)
 
 

@@ -80,13 +80,23 @@ def assumptions(
     return Part("What this rests on", [Text(paragraph) for paragraph in paragraphs])
 
 
+def _warnings_on_chances(sensitivity: Sensitivity, varied: str) -> list[str]:
+    """The sensitivity's warnings, without those that concern only another set of varied settings."""
+    warnings = []
+    for warning in sensitivity.warnings:
+        names_a_case = any(case in warning for case in sensitivity.verdicts)
+        if varied in warning or not names_a_case:
+            warnings.append(sentence(f"about the chance that it pays: {warning}"))
+    return warnings
+
+
 def warnings_by_relevance(
     compared: Compared, featured: Sequence[Subject], sensitivity: Sensitivity | None
 ) -> list[str]:
     """The warnings of the runs and of the sensitivity. Those that concern only runs outside `featured` come last."""
     warnings = warnings_of([compared])
     if sensitivity is not None:
-        warnings += [sentence(f"about the chance that it pays: {warning}") for warning in sensitivity.warnings]
+        warnings += _warnings_on_chances(sensitivity, compared.varied)
 
     def names_any(warning: str, subjects: Sequence[Subject]) -> bool:
         return any(subject.tag.lower() in warning.lower() for subject in subjects)

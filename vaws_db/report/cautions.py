@@ -10,8 +10,11 @@ LISTED_WARNINGS = 4
 
 
 def sentence(text: str) -> str:
-    """The text with a capital and a full stop."""
-    return f"{text[:1].upper()}{text[1:].rstrip('.')}."
+    """The text with a capital and a full stop. If it starts with a name such as house@1, that keeps its case."""
+    first_word = text.partition(" ")[0]
+    if first_word.isalpha():
+        text = text[0].upper() + text[1:]
+    return f"{text.rstrip('.')}."
 
 
 def counted(count: int, noun: str) -> str:

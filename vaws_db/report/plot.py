@@ -18,6 +18,7 @@ from vaws_db.files import written_aside
 from vaws_db.inputs.arguments import PathText, count
 from vaws_db.report import reading
 from vaws_db.report.cautions import picture_notes
+from vaws_db.report.heading import runs_in_short
 from vaws_db.report.request import Request, refuse
 from vaws_db.report.written import Written
 from vaws_db.scenario.scenario import Scenario
@@ -46,7 +47,7 @@ class _Drawn(NamedTuple):
     figure: Figure
     origins: list[str]  # a line for each run that it shows
     warnings: Sequence[str] = ()
-    heading: str = ""  # names the study or the scenario, if the user asked for one
+    heading: str = ""  # for a study or a scenario, the one line that the picture shows in place of `origins`
 
 
 def save_plot(
@@ -69,7 +70,8 @@ def save_plot(
     draw = {"runs": _of_runs, "run": _of_run, "house": _of_house}[kind.of]
     with written_aside(target) as aside, unvalidated():
         drawn = draw(file, kind, request, choices)
-        aside.write_bytes(picture(drawn.figure, form, [drawn.heading, *picture_notes(drawn.origins, drawn.warnings)]))
+        origins = [drawn.heading] if drawn.heading else drawn.origins
+        aside.write_bytes(picture(drawn.figure, form, picture_notes(origins, drawn.warnings)))
     return Written(drawn.warnings, drawn.origins)
 
 
@@ -108,7 +110,7 @@ def _of_runs(file: DatabaseFile, kind: Kind, request: Request, choices: Choices)
     heading = ""
     if compared.study:
         varied = f" with {compared.varied}" if compared.varied else ""
-        heading = f"Study {compared.study}{varied}"
+        heading = f"Study {compared.study}{varied}: {runs_in_short([compared])}"
     return _Drawn(_figure(kind, compared), origins, warnings, heading)
 
 

@@ -17,8 +17,8 @@ from vaws_db.studies.values import NO_MEASURE
 
 _TITLE = "If the inputs are wrong"
 _WHAT_A_DRAW_IS = (
-    "Each draw multiplies every uncertain input by a random factor, and prices the options again. An input named "
-    "cost: is a measure's price, gain: is the strength that a measure adds, and hazard is the site's wind speeds."
+    "Each draw multiplies every uncertain input by a random factor, and prices the options again. Among the inputs, "
+    "cost:NAME is a measure's price, gain:NAME is the strength that it adds, and hazard is the site's wind speeds."
 )
 
 
@@ -101,7 +101,7 @@ def _calibration_blocks(fit: Calibration) -> list[Block]:
         Facts({"Miss before the fit": f"{fit.rms_before:.3f}", "Miss after the fit": f"{fit.rms_after:.3f}"}),
         *_warnings(fit.warnings),
         calibration_fit(fit.target, fit.curves),
-        Table("Fitted factors", factors, {"Factor": ".3f"}, f"Each multiplies the value in {fit.parent}.", wide=False),
+        Table("Fitted factors", factors, {"Factor": ".3f"}, f"Each multiplies its input in {fit.parent}.", wide=False),
         Text(" ".join([meaning, *fit.notes]), "note"),
     ]
 
