@@ -9,6 +9,8 @@ from houses import full_house
 from scenario_folders import Folder, as_csv, varied_house
 
 from vaws_db.errors import nearest
+from vaws_db.inputs.problems import Problems
+from vaws_db.inputs.table_reader import Layout, read_table
 
 LEVELS = "[construction_levels]\nlevels = poor, good\nprobs = 0.5, 0.5\nmean_factors = 0.5, 1\ncv_factors = 1, 1\n"
 
@@ -54,6 +56,17 @@ def test_tables_saved_by_r(folder, clean_hash):
 def test_an_unnamed_column_of_names_is_not_taken_for_row_numbers(folder, clean_hash):
     assert [row[0] for row in folder.rows("coverages_cpe")[1:3]] == ["1", "2"]
     assert folder.set_cell("coverages_cpe", 1, 0, "").hash() == clean_hash
+
+
+@pytest.mark.parametrize("name", ["", "X"])
+def test_a_row_of_data_is_not_taken_for_the_header_above_row_numbers(tmp_path, name):
+    (tmp_path / "table.csv").write_text(f"name,area\n{name},10\n1,20\n2,30\n")
+    table = read_table(tmp_path / "table.csv", Layout(["name", "area"]), Problems())
+    assert [record.cells for record in table.records] == [
+        {"name": name, "area": "10"},
+        {"name": "1", "area": "20"},
+        {"name": "2", "area": "30"},
+    ]
 
 
 def test_heights_of_one_two_and_three_metres_are_heights(folder):

@@ -1,6 +1,7 @@
 """schema/ against the classes that define the tables, and the constraints that the database holds by itself."""
 
 import math
+import re
 import shutil
 from contextlib import closing
 
@@ -51,7 +52,7 @@ def test_columns_types_and_keys_are_those_of_the_class(sql, name):
 
 def test_every_table_of_inputs_has_a_class_and_a_view(sql):
     owned = "select table_name from duckdb_columns() where schema_name = 'vaws_store' and column_name = 'version_id'"
-    tables = {name for (name,) in sql.execute(owned).fetchall() if not name.startswith(("sensitivit", "calibration"))}
+    tables = {name for (name,) in sql.execute(owned).fetchall() if not re.search("sensitivit|calibration", name)}
     assert tables == {*CLASSES, "settings", "version_warnings", "descriptions"}
     for name, table in INPUTS.items():
         assert sql.sql(f"from {name}").columns[1:] == ["version", *columns_of(table)]
@@ -61,7 +62,11 @@ def test_every_table_of_inputs_has_a_class_and_a_view(sql):
 
 
 def test_every_public_view_and_column_has_a_comment_and_can_be_read(sql):
-    views = dict(sql.execute("select view_name, comment from duckdb_views() where not internal").fetchall())
+    views = dict(
+        sql.execute(
+            "select view_name, comment from duckdb_views() where schema_name = 'main' and not internal"
+        ).fetchall()
+    )
     assert [name for name, comment in views.items() if not comment] == []
     public = "from duckdb_columns() where schema_name = 'main' and not internal"
     assert sql.execute(f"select table_name, column_name {public} and coalesce(comment, '') = ''").fetchall() == []

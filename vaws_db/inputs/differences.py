@@ -36,6 +36,8 @@ def setting_differences(table: str, old: Mapping[str, str], new: Mapping[str, st
 
 def row_differences(name: str, table: type[SQLModel], old: Sequence[Row], new: Sequence[Row]) -> Iterator[Difference]:
     """The differences between two sets of a table's rows, which are matched by their keys."""
+    if list(old) == list(new):
+        return  # most tables are the same, and matching their keys is slow
     value_columns = [column for column in columns_of(table) if column not in key_columns(table)]
 
     def whole(row: Row | None) -> str | None:

@@ -32,15 +32,21 @@ def _only_numbers_columns(header: Line) -> bool:
     return not first and bool(names) and counts_rows([name.removeprefix("V") for name in names])
 
 
+def _is_title(row: Line) -> bool:
+    return len(row.cells) == 1 or row.cells[0].startswith("#")
+
+
 def _header_above_row_numbers(rows: list[Line]) -> int | None:
-    """The position of the header, if its first column has no name and holds a different whole number in each row."""
-    position = len(rows) - 1
-    while position >= 0 and _ROW_NUMBER.fullmatch(rows[position].cells[0]):
-        position -= 1
-    if position < 0 or not _MADE_UP_HEADER.fullmatch(rows[position].cells[0]):
+    """The position of the header, if its first column has no name and holds a different whole number in each row.
+
+    Only the first row below any titles can be the header. A later row that starts with a blank or an X is data.
+    """
+    position = next((i for i, row in enumerate(rows) if not _is_title(row)), None)
+    if position is None or not _MADE_UP_HEADER.fullmatch(rows[position].cells[0]):
         return None
     numbers = [row.cells[0] for row in rows[position + 1 :]]
-    return position if numbers and len(set(numbers)) == len(numbers) else None
+    are_row_numbers = all(map(_ROW_NUMBER.fullmatch, numbers)) and len(set(numbers)) == len(numbers)
+    return position if numbers and are_row_numbers else None
 
 
 def _without_made_up_headers(header: Line) -> Line:

@@ -14,6 +14,22 @@ from vaws_db.inputs.text_files import read_lines
 
 Keys = tuple[str | int, ...]  # the way down to a value: names, and positions in arrays of tables
 
+# The commonest slips in a line that is not TOML, with what to do about each.
+_SLIPS = (
+    (re.compile("[“”‘’]"), "Use straight quotes"),
+    (re.compile(r"^[^=]+=\s*(True|False|TRUE|FALSE)\b"), "Write true and false in small letters"),
+    (re.compile(r"^[^=]+=\s*(?!(true|false)\b)[A-Za-z]"), "Put text in double quotes"),
+    (
+        re.compile(r"^[^=]+=\s*(\$\s*\d|[-+]?[\d.]+( \d|\s*[^\d\s.#_eE]))"),
+        "Write a number with a decimal point, and without commas or a unit",
+    ),
+)
+
+
+def _advice(line: str) -> str:
+    """A sentence to add to the error of a line that is not TOML, or nothing."""
+    return next((f". {advice}" for pattern, advice in _SLIPS if pattern.search(line)), "")
+
 
 def _dotted(text: str) -> Keys:
     """The parts of a key such as `set."main.no_models"`; none if it is not a key."""
@@ -27,20 +43,27 @@ def _dotted(text: str) -> Keys:
 
 
 def _key_lines(lines: list[str]) -> dict[Keys, int]:
+    """The line on which each key, and each table that holds it, first stands."""
     found: dict[Keys, int] = {}
-    counts: Counter[str | int] = Counter()
+    array_lengths: Counter[str | int] = Counter()  # how many [[name]] tables there have been so far
     table: Keys = ()
-    in_text = False
+    in_text = False  # inside a string of several lines
     for number, line in enumerate(lines, 1):
+        header = None if in_text else re.match(r"\s*(?P<brackets>\[\[?)(?P<name>[^\]]+)\]", line)
+        entry = None if in_text else re.match(r"(?P<name>[^=#]+)=", line)
         keys: Keys = ()
-        if not in_text and (header := re.match(r"\s*(\[\[?)([^\]]+)\]", line)) and (named := _dotted(header[2])):
-            counts[named[0]] += header[1] == "[[" and len(named) == 1
-            keys = table = (named[0], counts[named[0]] - 1, *named[1:]) if counts[named[0]] else named
-        elif not in_text and (entry := re.match(r"([^=#]+)=", line)):
-            keys = (*table, *_dotted(entry[1]))
+        if header and (named := _dotted(header["name"])):
+            first, *rest = named
+            if header["brackets"] == "[[" and not rest:
+                array_lengths[first] += 1
+            table = (first, array_lengths[first] - 1, *rest) if array_lengths[first] else named
+            keys = table
+        elif entry:
+            keys = (*table, *_dotted(entry["name"]))
         for end in range(len(keys)):
             found.setdefault(keys[: end + 1], number)
-        in_text ^= (line.count('"""') + line.count("'''")) % 2 == 1
+        if (line.count('"""') + line.count("'''")) % 2 == 1:
+            in_text = not in_text
     return found
 
 
@@ -55,7 +78,7 @@ class Section:
     problems: Problems
 
     def line(self, key: str) -> int | None:
-        """Of the key, or else of the nearest table that holds it."""
+        """The line of the key, or else that of the nearest table that holds it."""
         way = (*self.keys, key) if key in self.values else (*self.keys, *key.split("."))
         return next((self.lines[way[:end]] for end in range(len(way), 0, -1) if way[:end] in self.lines), None)
 
@@ -106,8 +129,9 @@ class Section:
         """The values by dotted name, since `main.no_models` without quotes is a table within a table."""
         found: dict[str, Any] = {}
         for key, value in self.values.items():
-            inner = self.table(key).flat() if isinstance(value, dict) else None
-            for name, item in [(f"{key}.{name}", item) for name, item in inner.items()] if inner else [(key, value)]:
+            inner = self.table(key).flat() if isinstance(value, dict) else {}
+            named = {f"{key}.{name}": item for name, item in inner.items()} or {key: value}
+            for name, item in named.items():
                 if name in found:
                     self.error(key, name, "is given twice")
                 found[name] = item
@@ -127,7 +151,6 @@ def parse_toml(file: str, lines: list[str], problems: Problems) -> Section | Non
         at = re.search(r" \(at line (\d+), column \d+\)", str(error))
         line = int(at[1]) if at else None
         shown = lines[line - 1].strip() if line else None
-        curly = ". Use straight quotes" if shown and re.search("[“”‘’]", shown) else ""
         cause = str(error).replace(at[0], "") if at else str(error)
-        problems.error(file, line, None, shown, f"is not valid TOML: {cause}{curly}")
+        problems.error(file, line, None, shown, f"is not valid TOML: {cause}{_advice(shown or '')}")
         return None
