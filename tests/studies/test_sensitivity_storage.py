@@ -69,6 +69,16 @@ def test_a_result_is_shown_only_beside_the_sweep_of_the_same_study(housed, writt
     assert housed.stored_sensitivity("s") is None
 
 
+def test_the_result_of_a_sweep_stands_for_its_file_and_its_budget(housed, written):
+    result = housed.sensitivity(housed.sweep(written(QUICK), budget=2000), draws=8)
+    assert set(result.options["measures"]) == {"none", "shutters"}
+    assert repr(result).startswith("<Sensitivity: study s on house@1, 8 draws. The best retrofit, shutters, pays in ")
+    assert "<td>shutters</td>" in result._repr_html_()
+    assert housed.stored_sensitivity("s") is not None
+    with pytest.raises(VawsError, match="give the path of its file"):
+        housed.sensitivity(housed.study("s"))
+
+
 def test_a_newer_base_makes_the_result_stale_unless_the_study_names_its_version(housed, written):
     housed.sensitivity(written(QUICK), draws=8)
     housed.derive("house", "house", strengthen={"batten": 1.1})

@@ -17,11 +17,11 @@ class Calibration(Shown, StoredVersion):
 
     parent: str  # the version that the factors were put on, as NAME@3
     target_name: str  # the target's file, with the id of its curve
-    factors: dict[str, float]  # by input
+    factors: dict[str, float]  # the fitted factor of each varied input
     rms_before: float  # the parent's root mean square miss, in damage index
-    rms_after: float  # this version's, on houses that the fit did not see
-    target: pd.DataFrame  # wind_speed, di, houses, and fitted: False for a row outside the scenario's speeds
-    curves: pd.DataFrame  # wind_speed, di_before, di_after
+    rms_after: float  # this version's miss, on houses that the fit did not see
+    target: pd.DataFrame  # the target's wind_speed, di and houses, and whether each row was `fitted`
+    curves: pd.DataFrame  # the mean curves, as wind_speed, di_before and di_after
     notes: tuple[str, ...]  # how the target was read, and what was assumed
 
     def _headline(self) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import chain, groupby
+from pathlib import Path
 
 import pandas as pd
 from duckdb import DuckDBPyConnection
@@ -33,11 +34,12 @@ class Study(Shown):
     economics: Economics  # the hazard at the first option without measures, and the discounting
     budget: float | None  # the most that the best option may cost, in dollars
     ranking: pd.DataFrame  # a row for each option
-    comparisons: dict[str, Comparison]  # by `varied`, which is "" in a study without [vary]
-    verdicts: dict[str, str]  # the best option in words, by `varied`
+    comparisons: dict[str, Comparison]  # one for each value of the column `varied`, which is "" without [vary]
+    verdicts: dict[str, str]  # the best option in words, for each value of `varied`
     notes: tuple[str, ...]  # what was assumed
     warnings: tuple[str, ...]  # why a number may mislead
     runs: tuple[str, ...] = ()  # a line for each option's run, with its version and size
+    file: Path | None = None  # the study's file; None for a study that was read from the database
 
     def _headline(self) -> str:
         best = dict.fromkeys(map(option_name, self.ranking["measures"][self.ranking["best"]]))

@@ -9,6 +9,7 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from vaws_db.analysis.sensitivity import chance_of_being_best, importance
+from vaws_db.errors import VawsError
 from vaws_db.inputs.arguments import PathText, option_value
 from vaws_db.inputs.problems import Problems
 from vaws_db.progress import Progress
@@ -17,6 +18,7 @@ from vaws_db.store.database_file import DatabaseFile
 from vaws_db.store.locking import InHand
 from vaws_db.store.uncertainty import SensitivityRecord, ask_again, latest_sensitivity, store_sensitivity
 from vaws_db.store.versions import SCENARIO, find_version, read_scenario, split_ref, version_warnings
+from vaws_db.studies.ranking import Study
 from vaws_db.studies.sensitivity_plan import Plan, plan_sensitivity
 from vaws_db.studies.sensitivity_pricing import Priced, price_options, simulate_options
 from vaws_db.studies.sensitivity_remarks import notes_on, warnings_on
@@ -116,9 +118,17 @@ def _latest(sql: DuckDBPyConnection, plan: Plan) -> Sensitivity:
     return replace(result, warnings=tuple(warnings))
 
 
+def _study_file(given: PathText | Study) -> Path:
+    if not isinstance(given, Study):
+        return Path(given).expanduser()
+    if given.file is None:
+        raise VawsError(f"the database does not keep the measures of study '{given.name}': give the path of its file")
+    return given.file
+
+
 def sensitivity(
     file: DatabaseFile,
-    path: PathText,
+    path: PathText | Study,
     *,
     draws: int | None,
     models: int | None,
@@ -128,8 +138,10 @@ def sensitivity(
 ) -> Sensitivity:
     """Price every option of a study file in every draw, and store the conclusions, unless they are stored already."""
     budget = option_value(BUDGET, budget)
+    if budget is None and isinstance(path, Study):
+        budget = path.budget
     problems = Problems()
-    study = read_study(Path(path).expanduser(), problems)
+    study = read_study(_study_file(path), problems)
     with file.reading() as sql:
         base = find_version(sql, SCENARIO, study.base)
         original = read_scenario(sql, base)

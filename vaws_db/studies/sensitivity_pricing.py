@@ -105,7 +105,7 @@ class _Batch:
         self._inputs = [named for named in plan.inputs if self.house.depends_on(named)]
         first_draws = np.searchsorted(plan.simulation_of, np.arange(simulations))
         columns = [plan.inputs.index(named) for named in self._inputs]
-        self._factors_by_simulation = [tuple(row) for row in plan.factors[np.ix_(first_draws, columns)].tolist()]
+        self._factors_by_simulation = [tuple(row) for row in plan.factors[first_draws][:, columns].tolist()]
         self._distinct_factors = list(dict.fromkeys(self._factors_by_simulation))
 
     @property

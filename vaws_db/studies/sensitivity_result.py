@@ -25,17 +25,20 @@ from vaws_db.studies.values import NO_MEASURE
 class Sensitivity(Shown):
     """How the options of a study fare when its inputs are uncertain. Money is in dollars per house.
 
-    The frames have a column `varied` with the values of the study's [vary] settings, which is "" if it has none.
+    `options` has the columns measures, npv_mean, npv_p05, npv_p50, npv_p95, bcr_p05, bcr_p50, bcr_p95, p_pays and
+    p_best. `inputs` has input, distribution, share and worth_knowing. `results` has draw, measures, cost, aal,
+    aal_saved, npv and bcr. Those three also have a column `varied` with the values of the study's [vary] settings,
+    which is "" if it has none.
     """
 
     study: str  # the study's name
-    base: str  # NAME@version
-    options: pd.DataFrame  # by falling npv_mean: measures, npv_mean, npv_ and bcr_p05, _p50 and _p95, p_pays, p_best
-    inputs: pd.DataFrame  # by falling worth_knowing: input, distribution, share, worth_knowing
-    draws: pd.DataFrame  # draw, input and factor; the same draws serve every set of varied settings
-    results: pd.DataFrame  # by draw and option: draw, measures, cost, aal, aal_saved, npv, bcr
-    unexplained: dict[str, float]  # by `varied`: the part of the variance that the shares do not account for
-    verdicts: dict[str, str]  # by `varied`: the conclusions, in words
+    base: str  # the scenario that the measures apply to, as NAME@version
+    options: pd.DataFrame  # a row for each option, with the highest mean NPV first
+    inputs: pd.DataFrame  # a row for each uncertain input, with the one that is most worth knowing first
+    draws: pd.DataFrame  # a row for each draw and input, with the columns draw, input and factor
+    results: pd.DataFrame  # a row for each draw and option
+    unexplained: dict[str, float]  # the part of the variance that the shares leave over, for each value of `varied`
+    verdicts: dict[str, str]  # the conclusions in words, for each value of `varied`
     n_draws: int  # the number of draws of the inputs
     n_models: int  # the number of houses in each simulation
     notes: tuple[str, ...]  # what was assumed
@@ -48,7 +51,11 @@ class Sensitivity(Shown):
         return f"The shares leave {percent} % of the variance unexplained.{cause}"
 
     def _headline(self) -> str:
-        return f"study {self.study} on {self.base}, {self.n_draws:,} draws of {self.inputs['input'].nunique()} inputs"
+        headline = f"study {self.study} on {self.base}, {self.n_draws:,} draws"
+        if len(self.verdicts) > 1:
+            return headline
+        retrofit = best_retrofit(self.options)
+        return f"{headline}. The best retrofit, {retrofit['measures']}, pays in {_how_often(retrofit['p_pays'])}"
 
     def _table(self) -> pd.DataFrame:
         options = self.options if any(self.verdicts) else self.options.drop(columns="varied")

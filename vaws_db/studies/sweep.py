@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import closing
+from dataclasses import replace
 from itertools import islice, tee
 from pathlib import Path
 
@@ -135,7 +136,8 @@ def sweep(file: DatabaseFile, path: PathText, budget: float | None, machines: Ma
     """Store and run each variant of a study file that is not yet stored, then store the study and rank it."""
     budget = option_value(BUDGET, budget)
     problems = Problems()
-    study = read_study(Path(path).expanduser(), problems)
+    study_file = Path(path).expanduser()
+    study = read_study(study_file, problems)
     with file.reading() as sql:
         base = find_version(sql, SCENARIO, study.base)
         original = read_scenario(sql, base)
@@ -167,4 +169,4 @@ def sweep(file: DatabaseFile, path: PathText, budget: float | None, machines: Ma
         store_study(transaction.sql, record)
         review_sensitivity(transaction.sql, record, study.uncertain)
     with file.reading(in_hand=InHand("the ranking")) as sql:
-        return rank_study(sql, record)
+        return replace(rank_study(sql, record), file=study_file.absolute())
