@@ -81,7 +81,9 @@ def test_from_an_empty_database_to_the_report_of_a_retrofit(browser, empty_app):
         press(tab, "Remove this opening")
         press(tab, "Add a window or door")
         expect(tab.locator("#roof")).to_contain_text("7 by 5 m")
-        press(tab, "Save the house")
+        tab.get_by_label("Width").press("Enter")
+        expect(tab.get_by_role("button", name="Save the house")).to_be_focused()
+        tab.keyboard.press("Enter")
 
         ready(tab, "my_house version 1")
         press(tab, "Edit", "link")
@@ -94,6 +96,7 @@ def test_from_an_empty_database_to_the_report_of_a_retrofit(browser, empty_app):
         tab.get_by_label("replace_cost").fill("90000")
         tab.get_by_label("Table", exact=True).select_option("zones")
         expect(tab.locator("#grid")).to_contain_text("cpi_alpha")
+        expect(tab.locator("#changes")).to_contain_text("1 setting and 1 row.")
         tab.get_by_label("Message").fill("Dearer")
         press(tab, "Save")
 

@@ -52,7 +52,7 @@ class Subject(NamedTuple):
 
 
 def _stem(name: str) -> str:
-    """Return a file name that is safe on every system. The prefix keeps it from being a device's, such as CON."""
+    """Return a file name that is safe on every system. A short one gets a prefix, since CON or NUL names a device."""
     plain = re.sub(r"[^\w-]+", "_", name)[:60].strip("_-")
     return plain if len(plain) > 4 else f"house_{plain}"
 
@@ -120,9 +120,8 @@ def report(site: TheSite, form: Sent) -> Answer:
     def write(path: Path, job: Job) -> Sequence[str]:
         return site.db.report(*subject.run_ids, study=subject.study, output=path, **options)
 
-    return _start(
-        site, name, site.command("report", *subject.run_ids, study=subject.study, **options, output=name), write
-    )
+    command = site.command("report", *subject.run_ids, study=subject.study, **options, output=name)
+    return _start(site, name, command, write)
 
 
 @router.post("/download/export")
@@ -136,7 +135,8 @@ def export(site: TheSite, form: Sent) -> Answer:
         form.refuse("gust_factor", "CLIMADA needs this")
     if form.remarks:
         return Answer(form.remarks)
-    name = f"{subject.stem}_{chosen.to}{chosen.ending}"
+    ending_names_format = chosen.ending == f".{chosen.to}"
+    name = subject.stem + ("" if ending_names_format else f"_{chosen.to}") + chosen.ending
     options: dict[str, Any] = {"study": subject.study, "to": chosen.to, "gust_factor": gust_factor}
 
     def write(path: Path, job: Job) -> Sequence[str]:

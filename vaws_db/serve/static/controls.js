@@ -127,5 +127,8 @@ document.addEventListener("keydown", (event) => {
   if (isInText && event.key === "Enter" && (event.ctrlKey || event.metaKey)) event.target.form.requestSubmit();
   // In a long form, Enter after typing a number must not save a version that cannot be taken back.
   const isInLongForm = event.target.matches("[data-unsaved] input") && !event.target.closest(".save");
-  if (isInLongForm && event.key === "Enter") event.preventDefault();
+  if (isInLongForm && event.key === "Enter") {
+    event.preventDefault();
+    event.target.form.querySelector("[data-on-enter]")?.focus(); // a short way past the rest of the form
+  }
 });
