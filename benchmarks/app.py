@@ -35,18 +35,21 @@ measure = [
 PAGES = (
     *("/", "/describe", "/upload", "/queries", "/sql"),
     *(f"/house{view}?ref=house" for view in ("", "/edit", "/price", "/pressures", "/paths")),
-    *(f"/run/1{view}" for view in ("", "/curves", "/roof", "/model", "/download")),
-    *("/diff?old=house&new=study%2Bstraps", "/compare?base=2&other=3&region=C", "/study?name=study"),
+    *(f"/run/1{view}" for view in ("", "/curves", "/roof", "/model", "/provenance", "/download")),
+    *(f"/study{view}?name=study" for view in ("", "/sensitivity", "/download")),
+    "/diff?old=house&new=study%2Bstraps",
+    "/compare?base=2&other=3&region=C",
 )
 
 
 def prepare(folder, house):
-    """Store the house, a run of it, and a study of two measures."""
+    """Store the house, a run of it, and a study of two measures with its sensitivity."""
     db = vaws_db.open(folder / "vaws.duckdb")
     db.import_scenario(house, name="house")
     db.run("house", models=MODELS)
     (folder / "study.toml").write_text(STUDY, encoding="utf-8")
     db.sweep(folder / "study.toml")
+    db.sensitivity(folder / "study.toml", draws=64, models=50)
     return db
 
 
@@ -70,9 +73,9 @@ def answer_time(tab, url):
 
 
 def print_median(label, most, measure, *arguments):
-    measure(*arguments)  # the first time loads the kernel or the charts
+    first = measure(*arguments)  # the first run also loads the kernel
     seconds = statistics.median(measure(*arguments) for _ in range(REPEATS))
-    print(f"| {label} | {seconds:.2f} s | {most:g} s | {'yes' if seconds <= most else 'NO'} |", flush=True)
+    print(f"| {label} | {first:.2f} s | {seconds:.2f} s | {most:g} s | {'yes' if seconds <= most else 'NO'} |", flush=True)
 
 
 def measure_all(address):
@@ -80,7 +83,7 @@ def measure_all(address):
         browser = driver.chromium.launch(executable_path=shutil.which("chromium") or shutil.which("google-chrome"))
         tab = browser.new_page()
         tab.goto(address)
-        print(f"| Work | Median of {REPEATS} | At most | Within it |\n|---|---|---|---|")
+        print(f"| Work | First time | Median of the next {REPEATS} | At most | Within it |\n|---|---|---|---|---|")
         print_median(f"Run on {MODELS:,} houses, until the curve is drawn", 2, run_until_drawn, tab, address)
         for page in PAGES:
             print_median(page, 0.5, answer_time, tab, urljoin(address, page))

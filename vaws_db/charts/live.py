@@ -5,7 +5,7 @@ A shape that can be clicked has the fields `sets` and `to`. The app then sets th
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import altair as alt
 import pandas as pd
@@ -95,7 +95,7 @@ def connection_values(scenario: Scenario, group: str, drawn: Drawn, chosen: str)
     high = spanned.max() if len(spanned) else 0
     scale = alt.Scale(domain=[float(low), float(high if high > low else low + 1)], scheme="viridis", nice=False)
     colour = alt.Color("value:Q", scale=scale, legend=alt.Legend(title=quantity.heading, gradientLength=200))
-    style = {"stroke": "white", "strokeWidth": 0.6, "cursor": "pointer"}
+    style: dict[str, Any] = {"stroke": "white", "strokeWidth": 0.6, "cursor": "pointer"}
     tip = tips(label=("Connection", None))
     held = source("shapes").transform_filter("!isValid(datum.value)").mark_geoshape(fill="#d0d4d8", **style)
     valued = source("shapes").transform_filter("isValid(datum.value)").mark_geoshape(**style)

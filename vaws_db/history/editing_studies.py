@@ -67,8 +67,21 @@ def study_values(file: DatabaseFile, name: str) -> StudyValues | None:
     if hazard.curve:
         rows = "".join(f"{period!r},{speed!r}\n" for period, speed in hazard.curve)
         files[HAZARD_FILE] = f"return_period,wind_speed (m/s)\n{rows}"
-    site = {"region": hazard.region, "file": next(iter(files), None)}
-    site |= {"terrain": hazard.terrain, "site_factor": hazard.site_factor}
-    values = {"name": name, "base": base.ref, "models": run.n_models, "seed": run.seed, "detail": run.detail}
-    values |= {"budget": study.budget, "discount": study.discount, "life": study.life}
-    return StudyValues(values | {"hazard": site, "measure": measures}, files)
+    values = {
+        "name": name,
+        "base": base.ref,
+        "models": run.n_models,
+        "seed": run.seed,
+        "detail": run.detail,
+        "budget": study.budget,
+        "discount": study.discount,
+        "life": study.life,
+        "hazard": {
+            "region": hazard.region,
+            "file": HAZARD_FILE if hazard.curve else None,
+            "terrain": hazard.terrain,
+            "site_factor": hazard.site_factor,
+        },
+        "measure": measures,
+    }
+    return StudyValues(values, files)

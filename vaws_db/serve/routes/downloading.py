@@ -151,8 +151,11 @@ def inputs(site: TheSite, form: Sent) -> Answer:
     version = site.catalogue.read().version(form["ref"])
     folder = _stem(version.scenario)
     if form["kind"] == "folder":
-        command = site.command("checkout", version.ref, folder)
-        return _start(site, folder, command, lambda path, job: site.db.checkout(version.ref, path).warnings)
+
+        def check_out(path: Path, job: Job) -> Sequence[str]:
+            return site.db.checkout(version.ref, path, kind="scenario").warnings
+
+        return _start(site, folder, site.command("checkout", version.ref, folder), check_out)
     name = f"{folder}_inputs.html"
     command = site.command("report", scenario=version.ref, output=name)
     return _start(site, name, command, lambda path, job: site.db.report(scenario=version.ref, output=path))

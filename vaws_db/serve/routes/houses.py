@@ -79,5 +79,5 @@ def difference(site: TheSite, old: str = "", new: str = "") -> HTMLResponse:
     if old and new:
         old = stored.version(old).ref
         new = stored.version(new).ref
-        rows = list(site.db.diff(old, new).itertuples())
+        rows = list(site.db.diff(old, new, kind="scenario").itertuples())
     return site.page("diff.html", stored=stored, old=old, new=new, rows=rows, most=MOST_DIFFERENCES)
