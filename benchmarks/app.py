@@ -75,7 +75,8 @@ def answer_time(tab, url):
 def print_median(label, most, measure, *arguments):
     first = measure(*arguments)  # the first run also loads the kernel
     seconds = statistics.median(measure(*arguments) for _ in range(REPEATS))
-    print(f"| {label} | {first:.2f} s | {seconds:.2f} s | {most:g} s | {'yes' if seconds <= most else 'NO'} |", flush=True)
+    is_within = "yes" if seconds <= most else "NO"
+    print(f"| {label} | {first:.2f} s | {seconds:.2f} s | {most:g} s | {is_within} |", flush=True)
 
 
 def measure_all(address):

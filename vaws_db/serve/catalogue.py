@@ -169,8 +169,8 @@ class Stored:
         return [version for version, origin in origins if origin is not None and origin.scenario == name]
 
     def family_tree(self) -> list[tuple[int, VersionRow]]:
-        """Return each scenario with its depth, under its origin. The variants that studies made are left out."""
-        unplaced = {name: version for name, version in self.newest.items() if version.study is None}
+        """Return each scenario with its depth, under its origin. A study's variants are left to their base's page."""
+        unplaced = {name: each for name, each in self.newest.items() if each.study is None or not self.origin(each)}
         origins = {name: origin.scenario for name, version in unplaced.items() if (origin := self.origin(version))}
         tree: list[tuple[int, VersionRow]] = []
 
