@@ -23,8 +23,11 @@ def said(comparison, words):
 
 def test_a_paired_comparison(stocked):
     comparison = stocked.compare("house", "straps", region="C", terrain=2)
-    base, straps = comparison.table.iloc[0], comparison.table.iloc[1]
-    before, after, factor = losses(stocked, 2), losses(stocked, 3), sum(1.04**-year for year in range(1, 51))
+    base = comparison.table.iloc[0]
+    straps = comparison.table.iloc[1]
+    before = losses(stocked, 2)
+    after = losses(stocked, 3)
+    factor = sum(1.04**-year for year in range(1, 51))
     assert (base.aal, straps.aal) == pytest.approx((before.mean(), after.mean()))
     assert tuple(stats.ttest_rel(before, after).confidence_interval()) == bounds(straps, "aal_saved")
     assert straps.npv == pytest.approx((base.aal - straps.aal) * factor - 3000)
@@ -89,7 +92,8 @@ def test_houses_that_share_their_debris_get_an_interval_between_cohorts(own):
     base = own.run("street", models=4003, detail=0).run_id
     settings = {"options.debris_vulnerability": False, "main.wind_speed_increment": 10}
     other = own.run("straps", models=4003, detail=0, overrides=settings).run_id
-    comparison, saved = own.compare(base, other, region="C"), losses(own, base) - losses(own, other)
+    comparison = own.compare(base, other, region="C")
+    saved = losses(own, base) - losses(own, other)
     means = [saved[models.start : models.stop].mean() for models in cohorts_of(4003)]
     expected = stats.t.interval(0.95, len(means) - 1, saved.mean(), stats.sem(means))
     assert expected == bounds(comparison.table.iloc[1], "aal_saved")

@@ -144,7 +144,8 @@ def test_a_scenario_cannot_be_derived_from_its_own_retrofit(own):
 
 
 def test_an_import_takes_the_cost_of_the_version_with_its_content_else_the_newests(own, stocked):
-    as_built, columns = stocked.path.with_name("house"), "select parent_scenario is null, retrofit_cost from scenarios"
+    as_built = stocked.path.with_name("house")
+    columns = "select parent_scenario is null, retrofit_cost from scenarios"
     own.derive("house", "house", strengthen={"rafter": 2}, cost=6000)
     assert "house@1, $0, applies" in own.import_scenario(as_built).warnings[-1]
     assert own.sql(f"{columns} where scenario = 'house' and version = 3").values.tolist() == [[True, 0]]

@@ -39,7 +39,8 @@ def test_vulnerability_curves(stocked):
 
 
 def test_paired_benefit(stocked):
-    found, expected = stocked.query("paired_benefit"), stocked.compare("house", "straps").by_speed
+    found = stocked.query("paired_benefit")
+    expected = stocked.compare("house", "straps").by_speed
     for name in expected.columns.drop(["scenario", "version"]):
         assert found[name].tolist() == approx(expected[name].tolist(), abs=1e-8)
 
@@ -76,7 +77,8 @@ def test_damage_by_direction(stocked):
 
 def test_breached_window(stocked):
     houses = rows(stocked, "house_results").set_index(["wind_speed", "model"]).sort_index()
-    breached, di = houses.window_breached[52], houses.di[56]
+    breached = houses.window_breached[52]
+    di = houses.di[56]
     found = stocked.query("breached_window", {"run": 2}).set_index("wind_speed").loc[56]
     assert 0 < found.houses_breached == breached.sum() < 60
     assert found["difference"] == approx(di[breached].mean() - di[~breached].mean())
