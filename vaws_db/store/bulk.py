@@ -43,7 +43,8 @@ def _column(values: Any) -> pa.Array:
     if not present:
         return pa.nulls(len(values))
     missing = np.array([value is None for value in values]) if len(present) < len(values) else None
-    filled = [present[0] if value is None else value for value in values]  # any value can stand under a NULL
+    # Any value can stand under a NULL.
+    filled: list[Any] = [present[0] if value is None else value for value in values]
     if isinstance(present[0], str):
         return _text_column(filled, missing)
     if isinstance(present[0], int | float | np.generic):

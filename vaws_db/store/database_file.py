@@ -23,8 +23,7 @@ BLOCK_BYTES = 16_384
 # By default, a newer DuckDB writes files that older ones cannot open.
 STORAGE_VERSION = "v1.0.0"
 
-# By default, DuckDB keeps all that it reads or writes in its cache. Each of its threads needs a share of the limit.
-FLAT_MEMORY = "SET memory_limit = '400MB'; SET threads = 2"
+_READING_MEGABYTES = 200  # enough to check one speed of the largest run
 
 _SEAL = "SET enable_external_access = false; SET lock_configuration = true"
 
@@ -71,6 +70,11 @@ def passing_on_ctrl_c() -> Iterator[None]:
         if isinstance(error.__cause__, KeyboardInterrupt):
             raise KeyboardInterrupt from error
         raise
+
+
+def limit_memory(connection: DuckDBPyConnection, megabytes: int) -> None:
+    """Stop DuckDB from caching all that it reads or writes. It gets two threads, as each needs a share of the limit."""
+    connection.execute(f"SET memory_limit = '{megabytes:d}MB'; SET threads = 2")
 
 
 def attach_new(connection: DuckDBPyConnection, path: Path, alias: str) -> None:
@@ -128,7 +132,7 @@ class DatabaseFile:
                     if not self._pending(connection):
                         self._known_current = file_state(self.path)
                         if flat_memory:
-                            connection.execute(FLAT_MEMORY)
+                            limit_memory(connection, _READING_MEGABYTES)
                         elif all_cores:
                             connection.execute("RESET threads")
                         yield connection.execute(_SEAL)

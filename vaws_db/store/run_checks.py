@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from vaws_db.store.catalogue import Run, Version, records, scalar
@@ -27,15 +26,13 @@ def _scan(sql: DuckDBPyConnection, tables: list[Table]) -> dict[int, _Found]:
     """Count and digest every row, by run. DuckDB also verifies each block's checksum as it reads."""
     found: dict[int, _Found] = defaultdict(lambda: _Found(Counter(), Counter()))
     for table in tables:
-        for batch in pa.RecordBatchReader.from_stream(sql.sql(f"FROM {table}")):
-            for first in range(0, batch.num_rows, BATCH_ROWS):
-                rows = batch.slice(first, BATCH_ROWS)
-                run_ids = rows["run_id"].to_numpy()
-                hashes = row_hashes(rows.drop_columns("run_id"))
-                for run_id in np.unique(run_ids).tolist():
-                    own = hashes[run_ids == run_id]
-                    found[run_id].counts[table.name] += len(own)
-                    found[run_id].digests[table.name] += int(own.sum())
+        for rows in sql.execute(f"FROM {table}").arrow(BATCH_ROWS):
+            run_ids = rows["run_id"].to_numpy()
+            hashes = row_hashes(rows.drop_columns("run_id"))
+            for run_id in np.unique(run_ids).tolist():
+                own = hashes[run_ids == run_id]
+                found[run_id].counts[table.name] += len(own)
+                found[run_id].digests[table.name] += int(own.sum())
     return found
 
 

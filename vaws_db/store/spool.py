@@ -12,12 +12,13 @@ from duckdb import DuckDBPyConnection
 from vaws_db.errors import VawsError
 from vaws_db.files import reason, remove, scratch_path
 from vaws_db.store.bulk import arrow_table, insert
-from vaws_db.store.database_file import FLAT_MEMORY
+from vaws_db.store.database_file import limit_memory
 from vaws_db.store.digests import MODULUS, digest
 from vaws_db.store.sql_text import literal
 
 MEMORY_BYTES = 150_000_000
 ROW_GROUP = 122_880  # rows: DuckDB's own unit of storage, and of work for a thread
+_STORING_MEGABYTES = 400
 _ROWS_FOR_TWO_THREADS = 10 * ROW_GROUP  # with fewer, the second thread would only wait
 
 
@@ -71,7 +72,7 @@ class Spool:
     def insert_into(self, sql: DuckDBPyConnection, run_id: int) -> None:
         """Add all the rows to their tables, as those of `run_id`."""
         if self._files:
-            sql.execute(FLAT_MEMORY)
+            limit_memory(sql, _STORING_MEGABYTES)
         elif self.row_counts.total() > _ROWS_FOR_TWO_THREADS:
             sql.execute("SET threads = 2")
         for table, files in self._files.items():
