@@ -87,6 +87,8 @@ def test_a_stronger_roof_that_loses_more_in_the_highest_winds(both, stronger, ex
     caption = comparison.curves_together(replace(both[0], subjects=subjects)).caption
     assert ("At 56 m/s, straps has more damage than roof. A stronger roof can" in caption) == explained
     assert ("stronger roof" in caption) == explained
+    subjects[1] = replace(subjects[1], is_derived=False)
+    assert "stronger roof" not in comparison.curves_together(replace(both[0], subjects=subjects)).caption
 
 
 def test_debris_that_stops_is_explained(both):

@@ -71,6 +71,7 @@ def _why_stronger_loses_more(compared: Compared, labels: list[str]) -> str:
     """
     base, *options = [subject for subject in compared.subjects if subject.label in labels]
     retrofits = set(compared.table.label[compared.table.cost > 0])
+    options = [option for option in options if option.is_derived]  # another house may cross for any reason
     pairs = [(base, option) for option in options]
     pairs += [(fewer, more) for fewer in options for more in options if set(fewer.measures) < set(more.measures)]
     for weaker, stronger in pairs:

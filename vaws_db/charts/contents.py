@@ -23,6 +23,7 @@ class Subject:
     trace: int  # how many have their loads stored
     warnings: list[str]  # these are repeated wherever its figures are shown
     vulnerability: pd.DataFrame  # wind_speed, mean_di, p05, p95, se_di
+    is_derived: bool  # whether its version was derived from another, as a retrofit is
     measures: tuple[str, ...] = ()  # in a study, the names of its measures
     changes: str = ""  # how it differs from the base, in plain words
 

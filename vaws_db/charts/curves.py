@@ -149,7 +149,7 @@ def _why_debris_stops(curves: Curves) -> str:
         return ""
     why = (
         f" Debris dies away above {plenty.index[-1]:g} m/s, and that is no error. It comes from the neighbouring "
-        "houses as they break, so it ends when their damage stops growing."
+        "houses as they break, so it thins out as their damage levels off."
     )
     if items.iloc[-1] == 0 and curves.scenario.settings["options.solver"] == "stepped":
         why += " It ends abruptly, because each source's mean supply is rounded to whole items in each step."

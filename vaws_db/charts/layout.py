@@ -10,7 +10,7 @@ import shapely
 
 from vaws_db.charts.choices import wind_direction
 from vaws_db.charts.figure import Figure, NothingToDraw
-from vaws_db.charts.page import Table
+from vaws_db.charts.page import Columns, Table
 from vaws_db.charts.plan import Outline, Plan, groups_of, north_is_up
 from vaws_db.charts.theme import GREY, INK, PALE, SKY, VERMILLION, source, tips
 from vaws_db.inputs.rows import Row
@@ -67,7 +67,7 @@ def _faces(scenario: Scenario) -> dict[str, Outline]:
     """The outline of each face of the roof. A face is one section of the first group, which is the sheeting."""
     outlines = scenario.outlines("connection_outlines")
     cladding = set(next(iter(groups_of(scenario).values()))) & outlines.keys()
-    corners = defaultdict(list)
+    corners: dict[str, list[tuple[float, float]]] = defaultdict(list)
     for row in scenario["connections"]:
         if row.conn_name in cladding:
             corners[row.section] += outlines[row.conn_name]
@@ -135,7 +135,7 @@ def _counted(wall: _Wall, kind: str) -> str:
 
 def wall_table(scenario: Scenario) -> Table:
     walls = _walls(scenario)
-    columns = {
+    columns: Columns = {
         "Wall": ([wall.side for wall in walls], None),
         "Area (m²)": ([wall.area for wall in walls], ".1f"),
         "Windows": ([_counted(wall, "window") for wall in walls], "s"),

@@ -27,6 +27,8 @@ from vaws_db.version import __version__
 DOLLARS = "$,.0f"
 _MOST_COLUMNS_ON_A_PHONE = 4
 
+Columns = Mapping[str, tuple[Iterable[Any], str | None]]  # by heading: the values, and their format if they have one
+
 
 @dataclass(frozen=True)
 class Text:
@@ -58,10 +60,8 @@ class Table:
     picked_by: tuple[str, Sequence[int]] | None = None  # a picker's name, and for each row the option that shows it
 
     @classmethod
-    def of_columns(
-        cls, title: str, columns: Mapping[str, tuple[Iterable[Any], str | None]], caption: str, **layout: Any
-    ) -> Table:
-        """A table from each heading's values and format. The format "s" lines text up on the right, like numbers."""
+    def of_columns(cls, title: str, columns: Columns, caption: str, **layout: Any) -> Table:
+        """A table of these columns. The format "s" lines text up on the right, like numbers."""
         frame = pd.DataFrame({heading: list(values) for heading, (values, _) in columns.items()})
         formats = {heading: style for heading, (_, style) in columns.items() if style}
         return cls(title, frame, formats, caption, **layout)

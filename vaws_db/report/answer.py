@@ -123,8 +123,8 @@ def _of_several_runs(compared: Compared) -> list[Block]:
 
 def _of_one_run(compared: Compared, results: Curves) -> list[Block]:
     blocks = [Text(damage_in_words(results.subject), "lead"), run_facts(compared, results), *_cautions(compared)]
-    pricing_notes = compared.notes if compared.hazard else ()
-    blocks.append(Text(" ".join([solver_in_words(results), *pricing_notes]), "note"))
+    assumptions = " ".join(compared.notes) if compared.hazard else solver_in_words(results)
+    blocks.append(Text(assumptions, "note"))
     return [*blocks, curves.vulnerability(results), fits.vulnerability_table(results)]
 
 

@@ -12,7 +12,6 @@ from vaws_db.charts.page import Block, Part, Sheet, Text, render_brief
 from vaws_db.report.answer import strongest
 from vaws_db.report.brief_answer import Chances, answer_blocks, by_importance, damage_table, options_table
 from vaws_db.report.brief_basis import assumptions, reproduction, warnings_by_relevance, warnings_part
-from vaws_db.report.cautions import counted
 from vaws_db.report.heading import Heading, today, usual_title
 from vaws_db.report.reading import read_curves, read_record, scenario_of
 from vaws_db.store.database_file import DatabaseFile
@@ -40,7 +39,8 @@ def brief_page(file: DatabaseFile, cases: Sequence[Compared], heading: Heading) 
     chances = _chances(compared, sensitivity)
     top = answer_blocks(compared, base, chances)
     if warnings:
-        top.append(Text(f"Read the {counted(len(warnings), 'warning')} on page 2 before relying on this.", "warning"))
+        which = "the warning" if len(warnings) == 1 else f"the {len(warnings)} warnings"
+        top.append(Text(f"Read {which} on page 2 before relying on this.", "warning"))
     if len(compared.subjects) == 1:
         first = Sheet([*top, damage_table(compared, base)], curves.vulnerability(base, with_fits=False))
     else:

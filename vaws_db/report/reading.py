@@ -72,6 +72,7 @@ def read_subjects(sql: DuckDBPyConnection, refs: Sequence[RunRef]) -> list[Subje
             trace=run.trace,
             warnings=run_caveats(sql, run, version),
             vulnerability=sql.execute(query, [run.run_id]).df(),
+            is_derived=version.parent_scenario is not None,
         )
         subjects.append(subject)
     return subjects
