@@ -25,6 +25,14 @@ def test_every_kind_says_what_it_is_of_and_has_units(stored, tmp_path, kind):
     assert not any(re.search("NaN|undefined|null", text) for text in texts)
 
 
+@pytest.mark.parametrize("kind", ["cost-loss", "net-gain"])
+def test_a_picture_of_dollars_says_what_they_rest_on(stored, tmp_path, kind):
+    stored.plot(kind, 1, 2, region="C", terrain=3, discount=0.07, output=tmp_path / "chart.svg")
+    text = " ".join(svg_texts(tmp_path / "chart.svg"))
+    for assumed in ("region C", "terrain category 3", "7 %", "steps of 4 m/s"):
+        assert assumed in text
+
+
 def failure_speeds(path):
     """By connection: its colour, and its speed as the picture describes it."""
     pattern = r"Connection: (.*?);.*Failure speed: (.*?);"

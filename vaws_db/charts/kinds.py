@@ -11,6 +11,7 @@ class Kind(NamedTuple):
     takes: Literal["compared", "curves", "failures", "loads", "scenario", "flights"]  # see contents.py
     shows: str  # for the help
     options: tuple[str, ...] = ()  # the options of `plot` that choose what is drawn
+    priced: bool = False  # whether it shows dollars that rest on a hazard, which its picture must then state
 
     @property
     def of(self) -> Literal["runs", "run", "house"]:
@@ -25,8 +26,8 @@ KINDS = {
         "comparison.curves_together", "compared", "mean, spread and fits of one run, or the means of several"
     ),
     "benefit": Kind("comparison.benefit", "compared", "damage saved against the first run, with its 95 % band"),
-    "cost-loss": Kind("money.cost_against_loss", "compared", "retrofit cost against annual loss"),
-    "net-gain": Kind("money.net_gain", "compared", "net present value of each option"),
+    "cost-loss": Kind("money.cost_against_loss", "compared", "retrofit cost against annual loss", priced=True),
+    "net-gain": Kind("money.net_gain", "compared", "net present value of each option", priced=True),
     "fragility": Kind("curves.fragility", "curves", "houses that reach each damage state, and the fits"),
     "repair-cost": Kind("curves.repair_cost", "curves", "mean cost by damage scenario"),
     "water-cost": Kind("curves.water_cost", "curves", "cost of water ingress"),

@@ -135,7 +135,7 @@ def cost_against_loss(compared: Compared) -> Figure:
     )
     layers = [frontier, marks, *_names(points, options)]
     data = {"options": options}
-    caption = f"An option is better if it lies lower and further left. Hazard: {compared.hazard}."
+    caption = "An option is better if it lies lower and further left."
     if compared.budget is not None and compared.budget <= right:
         data["budget"] = pd.DataFrame({"cost": [compared.budget]})
         layers.insert(0, source("budget").mark_rule(color=GREY, strokeDash=[6, 4]).encode(x="cost:Q"))

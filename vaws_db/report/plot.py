@@ -48,6 +48,7 @@ class _Drawn(NamedTuple):
     origins: list[str]  # a line for each run that it shows
     warnings: Sequence[str] = ()
     heading: str = ""  # for a study or a scenario, the one line that the picture shows in place of `origins`
+    assumptions: str = ""  # the hazard, the discounting and the solver's step, for a chart of dollars
 
 
 def save_plot(
@@ -71,7 +72,7 @@ def save_plot(
     with written_aside(target) as aside, unvalidated():
         drawn = draw(file, kind, request, choices)
         origins = [drawn.heading] if drawn.heading else drawn.origins
-        aside.write_bytes(picture(drawn.figure, form, picture_notes(origins, drawn.warnings)))
+        aside.write_bytes(picture(drawn.figure, form, [*picture_notes(origins, drawn.warnings), drawn.assumptions]))
     return Written(drawn.warnings, drawn.origins)
 
 
@@ -111,7 +112,8 @@ def _of_runs(file: DatabaseFile, kind: Kind, request: Request, choices: Choices)
     if compared.study:
         varied = f" with {compared.varied}" if compared.varied else ""
         heading = f"Study {compared.study}{varied}: {runs_in_short([compared])}"
-    return _Drawn(_figure(kind, compared), origins, warnings, heading)
+    assumptions = " ".join(compared.notes) if kind.priced else ""
+    return _Drawn(_figure(kind, compared), origins, warnings, heading, assumptions)
 
 
 def _of_run(file: DatabaseFile, kind: Kind, request: Request, choices: Choices) -> _Drawn:
