@@ -2,7 +2,8 @@
 
     python benchmarks/app.py [FOLDER_OR_DESCRIPTION]
 
-The default house is the bundled one. It needs playwright, and Chromium on PATH or installed by playwright.
+The app remembers a study's ranking until the database changes, so only the first time shows what working it out takes.
+The default house is the bundled one. The script needs playwright, and Chromium on PATH or installed by playwright.
 """
 
 import shutil

@@ -54,13 +54,15 @@ def study_values(file: DatabaseFile, name: str) -> StudyValues | None:
         study = find_study(sql, name)
         if any(option.varied for option in study.options):
             return None
-        found = {option.measures: find_run(sql, SCENARIO, option.run_id) for option in study.options}
-    run, base = found.pop(study.options[0].measures)  # the option without measures comes first
-    measures = []
-    for label, (_, version) in found.items():
-        if "+" not in label:
-            (edits,) = json.loads(version.edits or "[{}]")
-            measures.append({"name": label, "cost": round(version.retrofit_cost - base.retrofit_cost, 6), **edits})
+        without_measures, *others = study.options
+        run, base = find_run(sql, SCENARIO, without_measures.run_id)
+        measures = []
+        for option in others:
+            if "+" not in option.measures:  # else it is a combination
+                _, version = find_run(sql, SCENARIO, option.run_id)
+                (edits,) = json.loads(version.edits or "[{}]")
+                cost = round(version.retrofit_cost - base.retrofit_cost, 6)
+                measures.append({"name": option.measures, "cost": cost, **edits})
 
     hazard = study.hazard
     files = {}

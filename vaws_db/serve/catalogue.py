@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import json
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import cached_property, lru_cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from vaws_db.database import Database
 from vaws_db.errors import VawsError, suggestion
 
 if TYPE_CHECKING:
     from vaws_db.scenario.scenario import Scenario
+
+T = TypeVar("T")
 
 # One statement, so that the database is opened once and the three lists agree with each other.
 _EVERYTHING = """
@@ -193,16 +196,22 @@ class Catalogue:
         self._db = db
         # A version never changes, so its inputs are read once and not on each keystroke.
         self._inputs = lru_cache(maxsize=4)(lambda version: db._inputs(version.ref))
-        self._read_once = lru_cache(maxsize=1)(lambda state_of_file: self._read_afresh())
+        self._memory_of: Callable[[tuple], dict[str, Any]] = lru_cache(maxsize=1)(lambda state_of_file: {})
 
-    def read(self) -> Stored:
-        if not self._db.path.exists():
-            return Stored([], [], [])
+    def remembered(self, key: str, read: Callable[[], T]) -> T:
+        """Return what `read` gave for this key. It is called again once the database file has changed."""
         status = self._db.path.stat()
         has_log = Path(f"{self._db.path}.wal").exists()  # of commits that another program has not put in the file
         if has_log or time.time() - status.st_mtime < _SECONDS_TO_SETTLE:
-            return self._read_afresh()
-        return self._read_once((status.st_ino, status.st_size, status.st_mtime_ns))
+            return read()
+        memory = self._memory_of((status.st_ino, status.st_size, status.st_mtime_ns))
+        if key not in memory:
+            memory[key] = read()
+        found: T = memory[key]
+        return found
+
+    def read(self) -> Stored:
+        return self.remembered("catalogue", self._read_afresh) if self._db.path.exists() else Stored([], [], [])
 
     def _read_afresh(self) -> Stored:
         found = self._db.sql(_EVERYTHING).iloc[0]

@@ -102,7 +102,7 @@ def sweep(site: TheSite, form: Sent) -> Answer:
 
 def _files_of(site: Site, name: str) -> dict[str, str]:
     """Return the texts of the files that ask for a stored study again. A study that varies settings has none."""
-    stored = site.db._study_values(name)
+    stored = site.catalogue.remembered(f"values of {name}", lambda: site.db._study_values(name))
     return {} if stored is None else {FILE_NAME: str(study_toml(stored.values)), **stored.files}
 
 
@@ -112,7 +112,7 @@ def ranking(site: TheSite, name: str) -> HTMLResponse:
     study = stored.study(name)
     files = _files_of(site, name)
     line = site.command("sweep", FILE_NAME) if files else site.command("report", study=name, output="report.html")
-    shown = site.db._summary(study=name)
+    shown = site.catalogue.remembered(f"ranking of {name}", lambda: site.db._summary(study=name))
     return site.page("study.html", study=study, shown=shown, runs=stored.runs_in(study), lines=[line], files=files)
 
 
