@@ -2,6 +2,7 @@
 
 Each page gets its own copy of that folder. A ```sh block's `vawsdb` lines are run, and so are ```python and ```sql
 blocks. A block marked title="FILE" is saved as that file. What cannot run here stands in a ```text block.
+A ```text block directly under a ```sh block shows what its last command prints, and is compared with that.
 """
 
 import re
@@ -19,6 +20,7 @@ from vaws_db.cli import app
 ROOT = Path(__file__).resolve().parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r'^```(?P<language>\w+)(?: title="(?P<file>[^"]+)")?\n(?P<text>.*?)^```$', re.MULTILINE | re.DOTALL)
+PRINTED = re.compile(r"\n\n```text\n(?P<text>.*?)^```$", re.MULTILINE | re.DOTALL)
 
 
 def examples(page):
@@ -35,6 +37,14 @@ def run_command(line):
     assert result.exit_code == 0, f"{line}\n{result.output}"
     if target:
         Path(target).write_text(result.stdout, encoding="utf-8")
+    return result.stdout
+
+
+def run_commands(block):
+    lines = block["text"].replace("\\\n", " ").splitlines()
+    outputs = [run_command(line) for line in lines if line.startswith("vawsdb ")]
+    if printed := PRINTED.match(block.string, block.end()):
+        assert printed["text"] in outputs[-1]
 
 
 @pytest.fixture(scope="module")
@@ -57,9 +67,7 @@ def test_the_examples_of_a_page_run(page, after_demo, tmp_path):
             elif block["language"] == "sql":
                 assert len(vaws_db.open("vaws.duckdb").sql(block["text"])), f"no rows: {block['text']}"
             else:
-                for line in block["text"].replace("\\\n", " ").splitlines():
-                    if line.startswith("vawsdb "):
-                        run_command(line)
+                run_commands(block)
 
 
 def anchors(page):

@@ -254,7 +254,10 @@ class Database:
         return queries()
 
     def query(self, name: str, params: Mapping[str, Any] | None = None) -> pd.DataFrame:
-        """Run a saved query. Each parameter has a default, which the head of the query's file gives."""
+        """Run a saved query. Each parameter has a default, which the head of the query's file gives.
+
+        The frame's `attrs` hold three lists of sentences: the `runs` that it used, `notes` and `warnings`.
+        """
         from vaws_db.studies.querying import query
 
         return query(self._file, name, params)
@@ -356,7 +359,7 @@ class Database:
 
     def sensitivity(
         self,
-        path: PathText,
+        path: PathText | Study,
         *,
         draws: int | None = None,
         models: int | None = None,
@@ -369,7 +372,7 @@ class Database:
         """Draw the uncertain inputs of a study file many times, price every option in each draw, and store the result.
 
         `models` is the number of houses in each draw. The other options are as in `sweep`, which need not be run first.
-        A result that is already stored is used again.
+        `path` may also be what `sweep` returned. A result that is already stored is used again.
         """
         from vaws_db.runs.machines import Machines
         from vaws_db.studies.sensitivity import sensitivity
