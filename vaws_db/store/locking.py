@@ -14,7 +14,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 import duckdb
-import psutil
 
 from vaws_db.errors import VawsError
 
@@ -54,6 +53,8 @@ _THIS_PROGRAM = _Holder("another DuckDB connection of this program")
 
 def _holder(refusal: Exception, path: Path) -> _Holder:
     """The process whose number DuckDB gives in its refusal. Without a number, the holder is "another program"."""
+    import psutil  # it would add 10 ms to every command, and few have to wait
+
     pid = re.search(r"\(PID (\d+)\)", str(refusal))
     if pid is None:
         return _Holder("another program")

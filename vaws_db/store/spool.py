@@ -22,6 +22,12 @@ _STORING_MEGABYTES = 400
 _ROWS_FOR_TWO_THREADS = 10 * ROW_GROUP  # with fewer, the second thread would only wait
 
 
+def _in_row_groups(parts: list[pa.Table]) -> pa.Table:
+    """The parts as one table, in batches of a whole row group. DuckDB's threads would copy smaller ones twice."""
+    rows = pa.concat_tables(parts).combine_chunks()
+    return pa.Table.from_batches(rows.to_batches(ROW_GROUP))
+
+
 class Spool:
     """Gathers rows by table, with their count and digest. Leaving the `with` block discards them."""
 
@@ -80,4 +86,4 @@ class Spool:
             source = f"read_parquet([{patterns}], hive_partitioning = false)"
             sql.execute(f"INSERT INTO vaws_store.{table} BY NAME SELECT {run_id:d} AS run_id, * FROM {source}")
         for table, parts in self._held.items():
-            insert(sql, table, "run_id", run_id, pa.concat_tables(parts))
+            insert(sql, table, "run_id", run_id, _in_row_groups(parts))
