@@ -54,7 +54,9 @@ def time_reading(bench, work):
     queries = {name: command(bench, "query", name) for name in names}
     slowest = max(queries, key=lambda name: queries[name].seconds)
     print_measured(f"the slowest `query` there, `{slowest}`", queries[slowest])
-    print_measured("`report`, 10,000 models", command(bench, "report", NAME, "-o", work / "report.html"))
+    page = work / "report.html"
+    report = command(bench, "report", NAME, "-o", page)
+    print_measured(f"`report`, 10,000 models, a file of {page.stat().st_size / 1e6:.1f} MB", report)
 
 
 def main():

@@ -25,7 +25,6 @@ from vaws_db.store.locking import InHand
 from vaws_db.store.runs import store_run
 from vaws_db.store.spool import Spool
 
-COMPILING = "Compiling the simulation for this computer. This happens once, and takes up to half a minute."
 DAMAGE_LEVELS = (0.1, 0.5, 0.9)
 
 

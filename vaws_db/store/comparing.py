@@ -6,8 +6,6 @@ from duckdb import DuckDBPyConnection
 from vaws_db.errors import VawsError
 from vaws_db.scenario.settings import Settings
 from vaws_db.store.catalogue import Run, Version, scalar
-from vaws_db.store.lineage import Ancestor as Ancestor
-from vaws_db.store.lineage import lineage_of as lineage_of
 from vaws_db.store.versions import setting_texts
 
 

@@ -19,7 +19,6 @@ from vaws_db.scenario.tables import TABLES
 from vaws_db.store.bulk import arrow_table, insert
 from vaws_db.store.catalogue import Version, add_record, records, scalar
 from vaws_db.store.database_file import Transaction
-from vaws_db.store.lineage import ancestor_names as ancestor_names
 from vaws_db.store.recent import Recent
 from vaws_db.store.sql_text import literal, quoted
 
