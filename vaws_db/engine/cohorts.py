@@ -72,12 +72,13 @@ class _CohortRun:
         self.debris_released = np.zeros(len(self.stops))
         self.seconds: dict[str, float] = defaultdict(float)
 
-        # One stop of a whole cohort is a short call already.
+        # When the houses go stop by stop, even a whole cohort makes a short call.
         largest = COHORT if house_type.debris.given_damage is None else BLOCK_SIZE
         self.block_size = min(largest, math.ceil(len(models) / threads))
 
     @contextmanager
     def timed(self, stage: str) -> Iterator[None]:
+        """Add the time that the block takes to that of this stage."""
         start = perf_counter()
         yield
         self.seconds[stage] += perf_counter() - start
@@ -94,11 +95,13 @@ class _CohortRun:
         list(each(unless_cancelled, range(0, len(self.models), self.block_size)))
 
     def use_samples(self, samples: Samples, *arrays: str) -> None:
+        """Write the given values over the drawn ones, in these arrays of `Houses`."""
         for (array, name), values in samples.items():
             if array in arrays:
                 np.copyto(getattr(self.houses, array)[name], values, where=~np.isnan(values))
 
     def draw(self, seed: int, samples: Samples) -> None:
+        """Draw the cohort's houses. Where `samples` gives a value, it replaces the draw."""
         given = self.house_type.distributions
         with self.timed("drawing"):
             draw_sites(given, seed, self.models.start, self.houses.sites)
@@ -131,13 +134,13 @@ class _CohortRun:
             water_ingress(self.house_type.water, self.houses.sites, self.houses.steps, first_stop, end_stop)
 
     def house_by_house(self, given_damage: np.ndarray) -> None:
-        """Take each house through all the stops while it is in the processor's cache. This is the fast way."""
+        """Take each house through all the stops while it is in the processor's cache. This is the faster way."""
         for k in range(len(self.stops)):
             self.release_debris(given_damage, k)
         self.walk(lambda first, end: self.house_type.new_condition(1), 0, len(self.stops))
 
     def stop_by_stop(self) -> None:
-        """Keep the houses abreast, for debris that depends on the damage to the whole cohort."""
+        """Take all the houses through one stop before the next, because their mean damage decides its debris."""
         condition = self.house_type.new_condition(len(self.models))
         damage = np.zeros(len(self.stops))
         for k, number in enumerate(self.stops["number"]):
@@ -173,13 +176,13 @@ def simulate_cohort(
     models: range,
     samples: Samples | None = None,
     threads: int = 1,
-    stop: threading.Event | None = None,
+    cancel: threading.Event | None = None,
 ) -> Cohort:
     """Draw these models and take them up the wind speeds. The results do not depend on `threads`.
 
-    `samples` are those of this cohort alone. Once `stop` is set, the call ends soon with CancelledError.
+    `samples` are those of this cohort alone. Once `cancel` is set, the call ends soon with CancelledError.
     """
-    run = _CohortRun(house_type, models, threads, stop)
+    run = _CohortRun(house_type, models, threads, cancel)
     with run.pool:
         run.draw(seed, samples or {})
         if house_type.debris.given_damage is None:
@@ -195,16 +198,17 @@ def simulate(
     """Yield the cohorts of a run, in order. The next ones are simulated while the caller deals with one."""
     cohorts = cohorts_of(models)
     at_once = min(threads, len(cohorts), COHORTS_AT_ONCE)
-    stop = threading.Event()
+    threads_each = threads // at_once
+    cancel = threading.Event()
     started: deque[Future[Cohort]] = deque()
     with ThreadPoolExecutor(at_once) as pool:
         try:
             for cohort in cohorts:
                 own = samples_of(samples or {}, cohort)
-                started.append(pool.submit(simulate_cohort, house_type, seed, cohort, own, threads // at_once, stop))
+                started.append(pool.submit(simulate_cohort, house_type, seed, cohort, own, threads_each, cancel))
                 if len(started) > at_once:
                     yield started.popleft().result()
             while started:
                 yield started.popleft().result()
         finally:
-            stop.set()
+            cancel.set()

@@ -5,13 +5,12 @@ find a house in the same state at every speed that they share.
 """
 
 import math
-from typing import Any
 
 from vaws_db.engine.debris import fly_debris
 from vaws_db.engine.envelope import Envelope, check_coverages, internal_pressure, lowest_breaching_q, openings
 from vaws_db.engine.jit import entry_kernel, kernel, outlined_kernel
 from vaws_db.engine.load_paths import LoadPaths
-from vaws_db.engine.records import Houses
+from vaws_db.engine.records import Houses, Record
 from vaws_db.engine.structure import Structure, lowest_failing_q, structure_of
 from vaws_db.engine.walking import (
     Condition,
@@ -31,23 +30,28 @@ LEAST_RISE = 1e-9  # m/s. Without it the wind would never get past a connection 
 
 
 @kernel
-def next_failure(walls: Envelope, site: Any, house: House, state: Structure, cpi: float, speed: float) -> float:
+def next_failure(walls: Envelope, site: Record, house: House, state: Structure, cpi: float, speed: float) -> float:
     """Return the lowest speed above `speed` at which a connection or coverage breaks, or infinity if none will.
 
     While nothing changes every load is linear in qz, and qz goes with the square of the speed.
     """
-    q = min(lowest_failing_q(state, cpi), lowest_breaching_q(walls, house.coverages, house.open_areas, cpi))
+    connection_q = lowest_failing_q(state, cpi)
+    coverage_q = lowest_breaching_q(walls, house.coverages, house.open_areas, cpi)
+    q = max(min(connection_q, coverage_q), 0.0) * JUST_PAST
     q_at_unit_speed = velocity_pressure(site, 1.0) * combination_factor(cpi)
     if q_at_unit_speed == 0:
         return math.inf
-    return max(math.sqrt(max(q, 0.0) * JUST_PAST / q_at_unit_speed), speed + LEAST_RISE)
+    return max(math.sqrt(q / q_at_unit_speed), speed + LEAST_RISE)
 
 
 @outlined_kernel
 def settle(
-    paths: LoadPaths, walls: Envelope, site: Any, house: House, state: Structure, now: Any, speed: float
+    paths: LoadPaths, walls: Envelope, site: Record, house: House, state: Structure, now: Record, speed: float
 ) -> None:
-    """Hold the wind at `speed` until a round breaks nothing or the house collapses. Then find its next failure."""
+    """Hold the wind at `speed` until a round breaks nothing or the house collapses.
+
+    It writes the failures into `house` and `state`, and brings every field of `now` up to date.
+    """
     qz = velocity_pressure(site, speed)
     broke = True
     while broke and not now.collapsed:
@@ -62,31 +66,32 @@ def settle(
 
 
 @kernel
-def rise_to_stop(design: Design, site: Any, house: House, state: Structure, now: Any, k: int) -> None:
+def rise_to_stop(design: Design, site: Record, house: House, state: Structure, now: Record, k: int) -> None:
     """Raise the wind to stop k through every failure on the way, and write the results there, all but the water."""
     walls = design.walls
     stop = design.stops[k]
     step = house.steps[k]
 
-    settled = False
+    changed = False  # whether the costs must be worked out again
     while now.next_failure <= stop.speed:
         settle(design.paths, walls, site, house, state, now, now.next_failure)
-        settled = True
+        changed = True
 
     step.no_debris_items = house.debris_items[k]  # 0 except at whole speeds
-    if fly_debris(
+    opened = fly_debris(
         design.field, walls, site, house.coverages, house.open_areas, stop.number, stop.speed, step, house.batch
-    ):
+    )
+    if opened:
         now.cpi = internal_pressure(walls, site.wind_dir_index, house.coverages, house.open_areas)
         if not now.collapsed:
             settle(design.paths, walls, site, house, state, now, stop.speed)
-            settled = True
+            changed = True
 
     step.qz = velocity_pressure(site, stop.speed)
     step.cpi = now.cpi
     step.collapsed = now.collapsed
     step.breached_area, step.window_breached = openings(walls, house.open_areas)
-    if settled:
+    if changed:
         cost_damage(design.prices, house, state, now.costed_opening, k)
     else:
         repeat_costs(house, k)

@@ -1,12 +1,12 @@
 """Repair costs: from failed connections and open area to damaged areas, dollars and the damage index."""
 
 from collections import Counter
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from vaws_db.engine.jit import kernel
-from vaws_db.engine.records import record, table
+from vaws_db.engine.records import Record, record, table
 from vaws_db.inputs.rows import Row
 from vaws_db.scenario.scenario import DEBRIS_GROUP, WALL_GROUP, Scenario
 
@@ -66,6 +66,7 @@ def damage_scenarios(scenario: Scenario) -> list[Row]:
 
 
 def _types(scenario: Scenario, group_number: dict[str, int]) -> np.ndarray:
+    """Return a _TYPE for each connection type."""
     settings = scenario.settings
     holders = settings["wall_collapse.type_name"] if settings["options.wall_collapse"] else ()
     counts = Counter(row.type_name for row in scenario["connections"])
@@ -80,6 +81,7 @@ def _types(scenario: Scenario, group_number: dict[str, int]) -> np.ndarray:
 
 
 def _groups(scenario: Scenario, group_number: dict[str, int], types: np.ndarray, wall_area: float) -> np.ndarray:
+    """Return a _GROUP for each connection group and pseudo-group."""
     groups = np.zeros(len(group_number), _GROUP)
     groups["connections"] = np.bincount(types["group"], types["connections"], len(groups))
     groups["total_area"] = np.bincount(types["group"], types["connections"] * types["costing_area"], len(groups))
@@ -93,6 +95,7 @@ def _groups(scenario: Scenario, group_number: dict[str, int], types: np.ndarray,
 
 
 def _scenarios(rows: list[Row], groups: np.ndarray) -> np.ndarray:
+    """Return a _SCENARIO for each of these costing rows."""
     return table(
         _SCENARIO,
         total_area=[sum(groups["total_area"][groups["scenario"] == number]) for number in range(len(rows))],
@@ -110,7 +113,7 @@ def _scenarios(rows: list[Row], groups: np.ndarray) -> np.ndarray:
 
 
 def _factorings(scenario: Scenario, group_number: dict[str, int]) -> np.ndarray:
-    """Leave out the rows that name a pseudo-group that is not in use."""
+    """Return a _FACTORING for each row, except those that name a pseudo-group that is not in use."""
     rows = [
         row
         for row in scenario["damage_factorings"]
@@ -215,7 +218,7 @@ def cost_factor(formula_type: int, c1: float, c2: float, c3: float, x: float) ->
 
 
 @kernel
-def scenario_cost(row: Any, x: float) -> float:
+def scenario_cost(row: Record, x: float) -> float:
     """Return the dollars that repair a damage scenario of extent x, outside and inside."""
     envelope = cost_factor(row.envelope_type, row.envelope_c1, row.envelope_c2, row.envelope_c3, x)
     internal = cost_factor(row.internal_type, row.internal_c1, row.internal_c2, row.internal_c3, x)
@@ -223,7 +226,7 @@ def scenario_cost(row: Any, x: float) -> float:
 
 
 @kernel
-def repair_costs(prices: Costing, groups: np.ndarray, costs: np.ndarray, step: Any) -> None:
+def repair_costs(prices: Costing, groups: np.ndarray, costs: np.ndarray, step: Record) -> None:
     """Write each scenario's cost into `costs`, and into `step` their sum, its index, and what prices the water."""
     step.repair_cost = 0.0
     step.water_scenario = len(costs)  # `WI only`, unless a scenario has damage

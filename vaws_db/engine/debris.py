@@ -4,7 +4,7 @@ The house stands at the origin, and the wind blows towards −x.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from vaws_db.engine.arithmetic import exp, lowest_bit
 from vaws_db.engine.envelope import Envelope
 from vaws_db.engine.jit import entry_kernel, kernel, outlined_kernel, signed
 from vaws_db.engine.randomness import Draw, Key, beta, choice, log_sd, normal, subkey, uniform
-from vaws_db.engine.records import record
+from vaws_db.engine.records import Record, record
 from vaws_db.inputs.rows import Row
 from vaws_db.scenario.scenario import Scenario
 
@@ -21,10 +21,11 @@ FLIGHT_COEFFICIENTS = {"Compact": (0.011, 0.2060), "Rod": (0.2376, 0.0723), "She
 FOOTPRINT_TURNS = (90, 45, 0, -45, 90, 45, 0, -45)  # degrees, by wind direction
 PARTIAL_BREACH = 1.0  # m² that one item opens in a coverage whose repair_type is `partial`
 
-# The draws of one item. Its own key picks its type.
+# The branches of an item's key, one for each of its draws. The key itself picks the item's type.
 FLIGHT_TIME, LIGHTNESS, ALONG, ACROSS, SOURCE, STRUCK, MASS, SPEED_RATIO = range(8)
-# Items are drawn and then flown in batches, so that the flights vectorise. The rows of a batch are the first four
-# draws (the time and the lightness as logarithms), and these.
+
+# Items are drawn and then flown in batches, so that the flights vectorise. A batch has a column for each item. Its rows
+# are FLIGHT_TIME and LIGHTNESS (both as logarithms), ALONG, ACROSS, and these four.
 SOURCE_X, SOURCE_Y, C1, C2 = range(4, 8)
 BATCH_ROWS = 8
 BATCH_ITEMS = 64  # one for each bit of a word
@@ -65,6 +66,7 @@ def _log_moments(mean: float, sd: float) -> tuple[float, float]:
 
 
 def _types(rows: list[Row]) -> np.ndarray:
+    """Return a _TYPE for each of a region's rows."""
     types = np.zeros(len(rows), _TYPE)
     for kind, row in zip(types, rows, strict=True):
         mass_mu, mass_sigma = _log_moments(row.mass_mean, row.mass_stddev)
@@ -191,14 +193,14 @@ def impacts(field: DebrisField, direction: int, source_x: float, source_y: float
 
 
 @outlined_kernel
-def momentum(kind: Any, item: Key, speed: float, distance: float) -> float:
+def momentum(kind: Record, item: Key, speed: float, distance: float) -> float:
     """Draw an item's momentum in kg·m/s: its mass times a share of the wind's speed, which grows with its flight."""
     lightness_draw = normal(subkey(item, LIGHTNESS))  # the draw that its flight used
     lightness = exp(kind.lightness_mu + kind.lightness_sigma * lightness_draw)
     mean_share = 1 - math.exp(-math.sqrt(AIR_DENSITY * kind.cdav * lightness * distance))
     if mean_share == 0:
         return 0.0
-    if mean_share == 1:
+    if mean_share == 1:  # the dispersion would be infinite, so VAWS fixes the distribution
         a = 3.996
         b = 0.004
     else:
@@ -217,7 +219,7 @@ def strike(
     coverages: np.ndarray,
     open_areas: np.ndarray,
     item: Key,
-    kind: Any,
+    kind: Record,
     speed: float,
     distance: float,
 ) -> bool:
@@ -226,7 +228,9 @@ def strike(
         return False
     struck = choice(subkey(item, STRUCK), walls.windward_areas[direction])
     area = walls.coverages[struck].area
-    if open_areas[struck] >= area or momentum(kind, item, speed, distance) <= coverages[struck].momentum_capacity:
+    if open_areas[struck] >= area:
+        return False
+    if momentum(kind, item, speed, distance) <= coverages[struck].momentum_capacity:
         return False
     if walls.coverages[struck].opens_fully:
         open_areas[struck] = area
@@ -239,17 +243,18 @@ def strike(
 def fly_debris(
     field: DebrisField,
     walls: Envelope,
-    site: Any,
+    site: Record,
     coverages: np.ndarray,
     open_areas: np.ndarray,
     number: int,
     speed: float,
-    step: Any,
+    step: Record,
     batch: np.ndarray,
 ) -> bool:
-    """Fly `step.no_debris_items` items, those of the stop of this number. Return whether any opened the house further.
+    """Fly `step.no_debris_items` items at the house, and return whether any of them opened it further.
 
-    It writes `open_areas` and `step.no_debris_impacts`. `batch` is working space.
+    `number` is the stop's, and keys the draws.
+    The results go into `open_areas` and `step.no_debris_impacts`. `batch` is working space.
     """
     items = subkey(subkey(site.key, Draw.DEBRIS_ITEM.value), number)
     direction = site.wind_dir_index
@@ -280,6 +285,7 @@ def fly_debris(
 
 @entry_kernel
 def _sample_flights(field: DebrisField, direction: int, speed: float, flights: np.ndarray, batch: np.ndarray) -> None:
+    """Do the work of `sample_flights`. `batch` has a column for every flight."""
     items = subkey(np.uint64(0), Draw.DEBRIS_ITEM.value)
     for i in range(len(flights)):
         item = subkey(items, i)

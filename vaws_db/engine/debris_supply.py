@@ -31,7 +31,10 @@ def _given_damage(settings: Settings, speeds: np.ndarray) -> np.ndarray:
 
 
 def debris_supply(settings: Settings, sources: int, stops: np.ndarray, continuous: bool) -> DebrisSupply:
-    """Describe the supply of a run. Without debris the damage counts as given, so that houses are walked singly."""
+    """Return where a run's debris comes from.
+
+    Without debris, the neighbours' damage is given as 0. No house then has to wait for the rest of its cohort.
+    """
     speeds = stops["speed"][stops["number"] != NONE]
     source_items = settings["debris.source_items"] if sources else 0
     given_damage: np.ndarray | None = None
@@ -45,7 +48,7 @@ def debris_supply(settings: Settings, sources: int, stops: np.ndarray, continuou
 
 
 def items_per_source(supply: DebrisSupply, damage: np.ndarray, number: int) -> float:
-    """Return the mean that a source sheds at the stop of this number, from the latest rise in damage, unrounded."""
+    """Return a source's mean number of items at the stop of this number, before any rounding."""
     latest = number - supply.lag
     if latest < 1:
         return 0.0
@@ -54,6 +57,7 @@ def items_per_source(supply: DebrisSupply, damage: np.ndarray, number: int) -> f
 
 @entry_kernel
 def _count_chances(sites: np.ndarray, number: int, chances: np.ndarray) -> None:
+    """Write the uniform draw that decides each house's count at the stop of this number."""
     for i in range(len(sites)):
         chances[i] = uniform(subkey(subkey(sites[i].key, Draw.DEBRIS_COUNT.value), number))
 

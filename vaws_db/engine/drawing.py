@@ -2,14 +2,14 @@
 
 import math
 from collections import defaultdict
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from vaws_db.engine.arithmetic import exp
 from vaws_db.engine.jit import entry_kernel, kernel
 from vaws_db.engine.randomness import Draw, Key, choice, log_sd, lognormal, name_keys, subkey, uniform
-from vaws_db.engine.records import NEVER, Houses, record, table
+from vaws_db.engine.records import NEVER, Houses, Record, record, table
 from vaws_db.inputs.rows import Row
 from vaws_db.scenario.scenario import Scenario
 from vaws_db.scenario.tables import DIRECTIONS
@@ -208,7 +208,7 @@ def draw_connections(key: Key, kinds: np.ndarray, connections: np.ndarray) -> No
 
 
 @kernel
-def draw_zones(site: Any, given: Distributions, zones: np.ndarray) -> None:
+def draw_zones(site: Record, given: Distributions, zones: np.ndarray) -> None:
     """Write the pressure coefficients and the differential shielding of each zone of a house."""
     cpes = subkey(site.key, Draw.CPE.value)
     cpe_strs = subkey(site.key, Draw.CPE_STR.value)
@@ -225,7 +225,7 @@ def draw_zones(site: Any, given: Distributions, zones: np.ndarray) -> None:
 
 
 @kernel
-def draw_coverages(site: Any, given: Distributions, coverages: np.ndarray) -> None:
+def draw_coverages(site: Record, given: Distributions, coverages: np.ndarray) -> None:
     """Write the pressure coefficient, the two strengths and the momentum capacity of each coverage of a house."""
     cpes = subkey(site.key, Draw.COVERAGE_CPE.value)
     inward = subkey(site.key, Draw.STRENGTH_IN.value)

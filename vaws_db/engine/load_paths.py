@@ -66,6 +66,8 @@ class _CoefficientSet(NamedTuple):
 
 
 class _Line(NamedTuple):
+    """Connections that can inherit each other's sources, and all the sources that they can have."""
+
     members: list[int]  # connections, in grid order
     slots: dict[int, int]  # by source node
 
@@ -88,15 +90,17 @@ def in_passing_order(scenario: Scenario) -> list[Row]:
 
 
 def _shares(group: Row) -> bool:
+    """Say whether a failed connection of this group gives its load to its neighbours."""
     return bool(group.damage_dist) and group.dist_dir in ("col", "row")
 
 
 def _applies_patches(group: Row) -> bool:
+    """Say whether a failed connection of this group applies its patches."""
     return bool(group.damage_dist) and group.dist_dir != "none"
 
 
 def _spans(counts: Any) -> tuple[np.ndarray, np.ndarray]:
-    """Return where each of consecutive runs of these lengths starts, and where it ends."""
+    """Lay pieces of these lengths end to end, and return where each starts and where each ends."""
     ends = np.cumsum(counts)
     return ends - counts, ends
 
@@ -181,6 +185,7 @@ def _entangled(lines: list[_Line], line_of: list[int], zones: int) -> set[int]:
 
 
 def _line_table(lines: list[_Line], line_of: list[int], zones: int) -> np.ndarray:
+    """Return the _LINE table."""
     first_member, end_member = _spans([len(line.members) for line in lines])
     first_slot, _ = _spans([len(line.slots) for line in lines])
     entangled = _entangled(lines, line_of, zones)

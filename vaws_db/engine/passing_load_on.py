@@ -1,11 +1,10 @@
 """Passing on the load of a failed connection: to its neighbours on the grid, and by its patches."""
 
-from typing import Any
-
 import numpy as np
 
 from vaws_db.engine.jit import kernel, outlined_kernel, signed
 from vaws_db.engine.load_paths import LoadPaths
+from vaws_db.engine.records import Record
 from vaws_db.engine.structure import Structure, clear_slots, mark_stale, set_terms
 
 NOBODY = -1
@@ -56,7 +55,10 @@ def open_window(paths: LoadPaths, state: Structure, i: int, first: int, end: int
 
 @kernel
 def takes_source(paths: LoadPaths, state: Structure, i: int, slot: int) -> bool:
-    """List a source of connection i, in an entangled line, unless that would close a cycle. Say if it is listed."""
+    """Make the node in this slot a source of connection i, unless that would close a cycle. Say whether it is one.
+
+    Only the connections of an entangled line need to ask.
+    """
     connection = paths.connections[i]
     if not state.listed[connection.row + slot]:
         source = signed(paths.slots[paths.lines[connection.line].first_slot + slot])
@@ -65,7 +67,7 @@ def takes_source(paths: LoadPaths, state: Structure, i: int, slot: int) -> bool:
 
 
 @kernel
-def nearest_intact(paths: LoadPaths, state: Structure, connection: Any, way: int) -> int:
+def nearest_intact(paths: LoadPaths, state: Structure, connection: Record, way: int) -> int:
     """Return the nearest intact connection along its line, backwards (`way` is -1) or forwards (1), or NOBODY."""
     line = paths.lines[connection.line]
     place = connection.member + way

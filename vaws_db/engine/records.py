@@ -6,6 +6,8 @@ import numpy as np
 
 NEVER = -1.0  # the capacity of what has not failed
 
+Record = Any  # one element of an array of records. A kernel reads and writes its fields as attributes
+
 
 def record(**fields: Any) -> np.dtype:
     """Return the type of a record with these fields, each given as a numpy type code."""

@@ -1,11 +1,9 @@
 """The stepped solver, which is VAWS's: the wind jumps from speed to speed, and a cascade advances one link a step."""
 
-from typing import Any
-
 from vaws_db.engine.debris import fly_debris
 from vaws_db.engine.envelope import check_coverages, internal_pressure, openings
 from vaws_db.engine.jit import entry_kernel, kernel
-from vaws_db.engine.records import Houses
+from vaws_db.engine.records import Houses, Record
 from vaws_db.engine.structure import Structure, structure_of
 from vaws_db.engine.walking import (
     Condition,
@@ -22,7 +20,7 @@ from vaws_db.engine.walking import (
 
 
 @kernel
-def one_speed_step(design: Design, site: Any, house: House, state: Structure, k: int) -> None:
+def one_speed_step(design: Design, site: Record, house: House, state: Structure, k: int) -> None:
     """Take a house through step k, and write all its results there but the water.
 
     Cpi and the costs are worked out again only when something has broken.

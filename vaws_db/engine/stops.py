@@ -29,7 +29,7 @@ def stepped_stops(speeds: np.ndarray) -> np.ndarray:
 
 
 def continuous_stops(speeds: np.ndarray) -> np.ndarray:
-    """Return one STOP for each of the run's speeds and each whole m/s below the last, in rising order."""
+    """Return one STOP for each of the run's speeds and each whole m/s up to the last of them, in rising order."""
     whole_speeds = np.arange(math.floor(speeds[-1]) + 1.0)
     all_speeds = np.array(sorted({*speeds, *whole_speeds}))
     whole_places = np.searchsorted(all_speeds, whole_speeds)
@@ -39,7 +39,8 @@ def continuous_stops(speeds: np.ndarray) -> np.ndarray:
     stops["number"] = NONE
     stops["number"][whole_places] = whole_speeds
     stops["previous"][0] = NONE
-    stops["previous"][1:] = whole_places[np.ceil(all_speeds[1:]).astype(int) - 1]
+    whole_speed_below = np.ceil(all_speeds[1:]).astype(int) - 1
+    stops["previous"][1:] = whole_places[whole_speed_below]
     return stops
 
 
@@ -51,7 +52,8 @@ def places_of(speeds: np.ndarray, stops: np.ndarray) -> np.ndarray:
 def at_places(results: np.ndarray, places: np.ndarray) -> np.ndarray:
     """Return the results at these places, from an array by house and stop. It is a view if they leave no gaps."""
     first = places[0]
-    if first + len(places) == results.shape[1]:
+    takes_every_later_stop = first + len(places) == results.shape[1]
+    if takes_every_later_stop:
         return results[:, first:]
     return results.take(places, axis=1)
 

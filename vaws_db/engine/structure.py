@@ -13,11 +13,13 @@ import numpy as np
 from vaws_db.engine.arithmetic import lowest_bit, weighted_sum_of_rows
 from vaws_db.engine.jit import kernel, outlined_kernel, signed
 from vaws_db.engine.load_paths import LoadPaths
-from vaws_db.engine.records import record
+from vaws_db.engine.records import Record, record
 
 TERMS = 4
 CPE, CPE_STR, INNER, DEAD = range(TERMS)  # the terms of a node, kN per kPa of q; DEAD is in kN
-WIND, STRENGTH = 0, 1  # with INNER and DEAD, the rows of `checked`
+# The rows of `checked` are these two, INNER and DEAD.
+WIND = 0  # the CPE or the CPE_STR term, as the connection's group says
+STRENGTH = 1  # kN
 NO_SLOT = 2**32 - 1
 WORD_BITS = 64
 LEAST_RESISTANCE = 1e-200  # kN. It stands for 0 in a division
@@ -87,7 +89,7 @@ def structure_of(many: Structure, i: int) -> Structure:
 
 
 @kernel
-def zone_pressure_terms(paths: LoadPaths, zone: Any, i: int) -> tuple[float, float, float]:
+def zone_pressure_terms(paths: LoadPaths, zone: Record, i: int) -> tuple[float, float, float]:
     """Return the cpe, cpe_str and inner terms of zone i. Its pressure is q·(cpe or cpe_str + Cpi·inner)."""
     shielding = zone.differential_shielding
     cpe = zone.cpe - zone.cpe_eave if paths.eave_on_cladding else zone.cpe
@@ -203,7 +205,8 @@ def refresh_line(paths: LoadPaths, state: Structure, connections: np.ndarray, nu
     for place in range(paths.lines[number].first_member, paths.lines[number].end_member):
         i = signed(paths.members[place])
         member = state.members[i]
-        if member.intact and (member.stale or (member.first_slot < end_changed and first_changed < member.end_slot)):
+        sources_changed = member.first_slot < end_changed and first_changed < member.end_slot
+        if member.intact and (member.stale or sources_changed):
             member.stale = False
             set_terms(paths, state, i, sum_of_influences(paths, state, i, connections[i].dead_load))
 
@@ -251,7 +254,7 @@ def check_connections(state: Structure, q: float, cpi: float) -> int:
 def lowest_failing_q(state: Structure, cpi: float) -> float:
     """Return the lowest qz·Kc, in kPa, at which a connection reaches its strength. It is infinite if none is lifted."""
     checked = state.checked
-    # Positive floats are in the same order as their bits, and the compiler vectorises a maximum only of integers.
+    # The compiler vectorises a maximum only of integers. So compare the floats' bits, which are in the same order.
     highest_bits = np.int64(0)
     for i in range(checked.shape[1]):
         uplift_per_q = -(checked[WIND, i] + cpi * checked[INNER, i])

@@ -46,7 +46,7 @@ def _record_loads(
 
 
 def _trace_stepped(house_type: HouseType, houses: Houses, condition: Condition, traces: Traces) -> None:
-    """A step reports the loads that it began with. A collapsed house keeps those of the step in which it fell."""
+    """Fill `traces` with the loads that each step began with. A collapsed house keeps those of its last step."""
     design = house_type.design
     cpis = np.zeros(len(houses.sites))
     fallen = np.zeros(len(houses.sites), bool)
@@ -62,7 +62,7 @@ def _trace_stepped(house_type: HouseType, houses: Houses, condition: Condition, 
 
 
 def _trace_continuous(house_type: HouseType, houses: Houses, condition: Condition, traces: Traces) -> None:
-    """A speed reports the loads after the house has settled there. A collapsed house's connections carry nothing."""
+    """Fill `traces` with the loads of the settled house at each speed. A collapsed house's connections carry none."""
     design = house_type.design
     next_stop = 0
     for k, place in enumerate(places_of(design.speeds, design.stops)):

@@ -1,6 +1,6 @@
 """What the two solvers share: the arrays that they walk with, the wind's pressure, and one round of failures."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,10 +10,10 @@ from vaws_db.engine.envelope import Envelope
 from vaws_db.engine.jit import kernel, signed
 from vaws_db.engine.load_paths import LoadPaths
 from vaws_db.engine.passing_load_on import pass_load_on
-from vaws_db.engine.records import Houses, record
+from vaws_db.engine.records import Houses, Record, record
 from vaws_db.engine.structure import Structure, check_connections, collapses, fail, make_intact, refresh_terms
 
-# What the continuous solver knows of a house between its stops.
+# What the continuous solver remembers of a house from one stop to the next.
 NOW = record(
     cpi="f8",
     next_failure="f8",  # the speed at which something will break unless debris comes first, m/s
@@ -38,7 +38,7 @@ class Condition(NamedTuple):
 
     structure: Structure
     open_areas: np.ndarray  # m² by coverage
-    now: np.ndarray  # NOW
+    now: np.ndarray  # NOW. The stepped solver has no use for it
     unfactored: np.ndarray  # working space for the damaged areas, by group
     batches: np.ndarray  # working space for debris in flight
 
@@ -106,7 +106,7 @@ def start_intact(paths: LoadPaths, house: House, state: Structure) -> None:
 
 
 @kernel
-def velocity_pressure(site: Any, speed: float) -> float:
+def velocity_pressure(site: Record, speed: float) -> float:
     """Return qz in kPa: the pressure of the gust at the house's height, behind its shielding."""
     local_speed = speed * site.terrain_height_multiplier * site.shielding_multiplier
     return 0.5 * AIR_DENSITY * (local_speed * local_speed) / 1000

@@ -1,13 +1,13 @@
 """Water ingress. It changes nothing else in a house, so it is worked out for a whole cohort after the wind."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from vaws_db.engine.costing import POLYNOMIAL, cost_factor, damage_scenarios
 from vaws_db.engine.jit import entry_kernel, kernel
 from vaws_db.engine.randomness import Draw, subkey, uniform
-from vaws_db.engine.records import record, table
+from vaws_db.engine.records import Record, record, table
 from vaws_db.engine.stops import NONE
 from vaws_db.inputs.rows import Row
 from vaws_db.scenario.scenario import WATER_ONLY, Scenario
@@ -33,7 +33,8 @@ class Water(NamedTuple):
 
 def _ingress_curves(settings: Settings, speeds: np.ndarray) -> np.ndarray:
     """Return the ingress in % by speed and curve. A curve is normal, with its two ends 3 sd from its middle."""
-    from scipy.special import ndtr  # it takes a quarter of a second to import
+    # SciPy is slow to import, but `normal_cdf` differs from it in the last bits, which would change stored results.
+    from scipy.special import ndtr
 
     zero = np.array(settings["water_ingress.speed_at_zero_wi"])
     full = np.array(settings["water_ingress.speed_at_full_wi"])
@@ -125,7 +126,7 @@ def wet_share(steps: np.ndarray, k: int) -> float:
 
 
 @kernel
-def is_wet(curves: Water, site: Any, k: int, step: Any, was_wet: bool, share: float) -> bool:
+def is_wet(curves: Water, site: Record, k: int, step: Record, was_wet: bool, share: float) -> bool:
     """Say whether a house is wet at stop k: because it was before, because it is damaged enough, or by chance."""
     if curves.as_in_manual or was_wet or step.di_except_water >= curves.wet_di:
         return True
@@ -136,7 +137,7 @@ def is_wet(curves: Water, site: Any, k: int, step: Any, was_wet: bool, share: fl
 
 
 @kernel
-def ingress_and_cost(curves: Water, k: int, step: Any) -> tuple[float, float]:
+def ingress_and_cost(curves: Water, k: int, step: Record) -> tuple[float, float]:
     """Return a wet house's ingress in % and its cost in dollars, from the curve that its damage selects."""
     di = step.di_except_water
     curve = 0
@@ -149,33 +150,40 @@ def ingress_and_cost(curves: Water, k: int, step: Any) -> tuple[float, float]:
     return curves.percentages[k, curve], price.cost * factor
 
 
+@kernel
+def add_water(curves: Water, site: Record, steps: np.ndarray, k: int, share: float) -> None:
+    """Write one house's ingress at stop k, and its cost. `share` is W."""
+    step = steps[k]
+    previous = curves.stops[k].previous
+    was_wet = previous != NONE and steps[previous].water_ingress_perc > 0
+
+    step.water_ingress_perc = 0.0
+    step.water_ingress_cost = 0.0
+    if step.di_except_water >= 1:
+        step.water_ingress_perc = 100.0
+    elif is_wet(curves, site, k, step, was_wet, share):
+        step.water_ingress_perc, step.water_ingress_cost = ingress_and_cost(curves, k, step)
+
+    # VAWS stops pricing the water once a house is a total loss, and stops all work on it once it has collapsed.
+    if not curves.continuous and previous != NONE:
+        before = steps[previous]
+        if before.collapsed:
+            step.water_ingress_perc = before.water_ingress_perc
+        if before.collapsed or step.di_except_water >= 1:
+            step.water_ingress_cost = before.water_ingress_cost
+
+
 @entry_kernel
 def water_ingress(curves: Water, sites: np.ndarray, steps: np.ndarray, first_stop: int, end_stop: int) -> None:
-    """Finish these stops of a whole cohort: write the ingress, its cost, and the damage index into `steps`."""
+    """Finish these stops of a whole cohort: write the ingress, its cost, and the damage index into `steps`.
+
+    With water ingress off, the first two are left as they are, which is 0.
+    """
     for k in range(first_stop, end_stop):
-        previous = curves.stops[k].previous
-        share = wet_share(steps, previous)
+        share = wet_share(steps, curves.stops[k].previous)
         for i in range(len(sites)):
+            if curves.on:
+                add_water(curves, sites[i], steps[i], k, share)
             step = steps[i, k]
-            percentage = 0.0
-            cost = 0.0
-            frozen = False
-            if previous != NONE:
-                before = steps[i, previous]
-                percentage = before.water_ingress_perc
-                if not curves.continuous:  # VAWS keeps the last cost of a house that is collapsed or destroyed
-                    cost = before.water_ingress_cost
-                    frozen = before.collapsed
-
-            if curves.on and not frozen:
-                if step.di_except_water >= 1:
-                    percentage = 100.0
-                elif is_wet(curves, sites[i], k, step, percentage > 0, share):
-                    percentage, cost = ingress_and_cost(curves, k, step)
-                else:
-                    percentage = 0.0
-                    cost = 0.0
-
-            step.water_ingress_perc = percentage
-            step.water_ingress_cost = cost
-            step.di = 1.0 if step.di_except_water >= 1 else min((step.repair_cost + cost) / curves.replace_cost, 1.0)
+            cost = step.repair_cost + step.water_ingress_cost
+            step.di = 1.0 if step.di_except_water >= 1 else min(cost / curves.replace_cost, 1.0)
