@@ -2,7 +2,7 @@
 
     python benchmarks/app.py [FOLDER_OR_DESCRIPTION]
 
-The app remembers a study's ranking until the database changes, so only the first time shows what working it out takes.
+The app remembers results until the database changes. The times are those of a first visit, with nothing remembered.
 The default house is the bundled one. The script needs playwright, and Chromium on PATH or installed by playwright.
 """
 
@@ -73,22 +73,28 @@ def answer_time(tab, url):
     return seconds
 
 
-def print_median(label, most, measure, *arguments):
-    first = measure(*arguments)  # the first run also loads the kernel
-    seconds = statistics.median(measure(*arguments) for _ in range(REPEATS))
-    is_within = "yes" if seconds <= most else "NO"
-    print(f"| {label} | {first:.2f} s | {seconds:.2f} s | {most:g} s | {is_within} |", flush=True)
+def median_time(measure, *arguments):
+    return statistics.median(measure(*arguments) for _ in range(REPEATS))
 
 
-def measure_all(address):
+def print_row(label, seconds, most):
+    print(f"| {label} | {seconds:.2f} s | {most:g} s | {'yes' if seconds <= most else 'NO'} |", flush=True)
+
+
+def measure_all(address, database):
+    def first_visit(url):
+        database.touch()  # the app then forgets what it has read
+        return answer_time(tab, url)
+
     with sync_playwright() as driver:
         browser = driver.chromium.launch(executable_path=shutil.which("chromium") or shutil.which("google-chrome"))
         tab = browser.new_page()
         tab.goto(address)
-        print(f"| Work | First time | Median of the next {REPEATS} | At most | Within it |\n|---|---|---|---|---|")
-        print_median(f"Run on {MODELS:,} houses, until the curve is drawn", 2, run_until_drawn, tab, address)
+        print(f"| Work | Median of {REPEATS} | At most | Within it |\n|---|---|---|---|")
+        run_until_drawn(tab, address)  # loads the kernel
+        print_row(f"Run on {MODELS:,} houses, until the curve is drawn", median_time(run_until_drawn, tab, address), 2)
         for page in PAGES:
-            print_median(page, 0.5, answer_time, tab, urljoin(address, page))
+            print_row(page, median_time(first_visit, urljoin(address, page)), 0.5)
         browser.close()
 
 
@@ -98,7 +104,7 @@ def main():
         command = [*VAWSDB, "serve", "--port", "0", "--no-browser", "--db", str(db.path)]
         with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
             try:
-                measure_all(server.stdout.readline().strip())
+                measure_all(server.stdout.readline().strip(), db.path)
             finally:
                 server.terminate()
 

@@ -43,7 +43,7 @@ def run_page(site: Site, stored: Stored, run: RunRow, template: str, **values: A
 def summary(site: TheSite, run_id: int) -> HTMLResponse:
     stored = site.catalogue.read()
     run = stored.run(run_id)
-    shown = site.db._summary(run.run_id)
+    shown = site.catalogue.remembered(f"summary of {run_id}", lambda: site.db._summary(run_id))
     return run_page(site, stored, run, "run.html", tab="summary", shown=shown, line=_command_of(site, run))
 
 
@@ -91,7 +91,8 @@ def section_of_report(site: TheSite, run_id: int, view: Literal["curves", "roof"
     stored = site.catalogue.read()
     run = stored.run(run_id)
     line = site.command("report", run.run_id, output="report.html")
-    return run_page(site, stored, run, "run.html", tab=view, shown=site.db._run_view(view, run.run_id), line=line)
+    shown = site.catalogue.remembered(f"{view} of {run_id}", lambda: site.db._run_view(view, run_id))
+    return run_page(site, stored, run, "run.html", tab=view, shown=shown, line=line)
 
 
 @router.get("/compare")
