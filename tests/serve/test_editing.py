@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from served import AWKWARD, commands, errors, form_of
 
+from vaws_db.charts.kinds import KINDS
 from vaws_db.inputs.problems import Problems
 from vaws_db.scenario.scenario import Scenario
 from vaws_db.scenario.setting_definitions import SETTINGS
@@ -114,6 +115,14 @@ def test_debris_and_water_follow_the_form_before_it_is_saved(shared_app):
     ends = {"water_ingress.speed_at_zero_wi": "40, 40, 40, 40", "water_ingress.speed_at_full_wi": "80, 80, 80, 80"}
     halfway = [point["ingress"] for point in datasets(preview("water", ends))["curves"] if point["wind_speed"] == 60]
     assert halfway == [50] * 4
+
+
+@pytest.mark.parametrize("group", ["scenario", "debris", "water", "walls"])
+def test_a_preview_shows_the_command_that_plots_it(shared_app, group):
+    answer = shared_app.send("/house/edit/try", editor(shared_app) | {"group": group})
+    ((verb, kind, *options),) = commands(answer["fragments"][f"preview-{group}"])
+    assert (verb, options[:2]) == ("plot", ["--scenario", "roof@1"])
+    assert kind in KINDS
 
 
 @pytest.fixture(scope="module")

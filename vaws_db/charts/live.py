@@ -157,7 +157,7 @@ def vulnerability_with_houses(results: Curves, houses: pd.DataFrame) -> Figure:
         title="Vulnerability, with single houses",
         chart=chart,
         data={**figure.data, "houses": houses},
-        caption=f"The grey points are {which}, one at each speed. {figure.caption}",
+        caption=f"The grey points are the damage of {which} at each speed. {figure.caption}",
     )
 
 
