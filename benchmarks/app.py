@@ -15,7 +15,7 @@ import time
 from pathlib import Path
 from urllib.parse import urljoin
 
-from measuring import VAWSDB
+from measuring import VAWSDB, print_heading, print_row
 from playwright.sync_api import sync_playwright
 
 import vaws_db
@@ -77,10 +77,6 @@ def median_time(measure, *arguments):
     return statistics.median(measure(*arguments) for _ in range(REPEATS))
 
 
-def print_row(label, seconds, most):
-    print(f"| {label} | {seconds:.2f} s | {most:g} s | {'yes' if seconds <= most else 'NO'} |", flush=True)
-
-
 def measure_all(address, database):
     def first_visit(url):
         database.touch()  # the app then forgets what it has read
@@ -90,11 +86,13 @@ def measure_all(address, database):
         browser = driver.chromium.launch(executable_path=shutil.which("chromium") or shutil.which("google-chrome"))
         tab = browser.new_page()
         tab.goto(address)
-        print(f"| Work | Median of {REPEATS} | At most | Within it |\n|---|---|---|---|")
+        print_heading("In the app", f"Median of {REPEATS}")
         run_until_drawn(tab, address)  # loads the kernel
-        print_row(f"Run on {MODELS:,} houses, until the curve is drawn", median_time(run_until_drawn, tab, address), 2)
+        seconds = median_time(run_until_drawn, tab, address)
+        print_row(f"Run on {MODELS:,} houses, until the curve is drawn", f"{seconds:.2f} s")
         for page in PAGES:
-            print_row(page, median_time(first_visit, urljoin(address, page)), 0.5)
+            seconds = median_time(first_visit, urljoin(address, page))
+            print_row(f"`{page}`", f"{seconds:.2f} s")
         browser.close()
 
 
