@@ -67,7 +67,8 @@ def add_groups(house, rng):
             flag_pressure=rng.choice(("cpe", "cpe_str")),
         )
         for i in range(3):
-            strength, dead_load = rng.uniform(0.8, 7.0), rng.choice((0.0, rng.uniform(0.02, 0.3)))
+            strength = rng.uniform(0.8, 7.0)
+            dead_load = rng.choice((0.0, rng.uniform(0.02, 0.3)))
             house.add_type(f"{name}{i}", name, strength, dead_load, rng.choice((0.25, 0.5, 2.0)), cv=0.4)
 
 

@@ -22,7 +22,10 @@ def qz(speed):
 class StoredRun:
     def __init__(self, db, scenario, **options):
         run = db.run(scenario, **options)
-        self.db, self.scenario, self.run_id, self.warnings = db, scenario, run.run_id, run.warnings
+        self.db = db
+        self.scenario = scenario
+        self.run_id = run.run_id
+        self.warnings = run.warnings
         self.tables = {}
 
     def again(self, overrides=None, **options):

@@ -5,7 +5,8 @@ from houses import House
 from pytest import approx
 from stored_run import qz
 
-SHEETING, BATTENS = "Loss of roof sheeting", "Loss of battens"
+SHEETING = "Loss of roof sheeting"
+BATTENS = "Loss of battens"
 
 
 def add_failures(house, group, *failures):

@@ -117,7 +117,8 @@ def test_a_fine_speed_step_that_rounds_a_curves_debris_away_is_a_warning(volley)
 
 def chance_to_land_within(distance, x, y):
     """Of landing within ±x and ±y, from 10 m upwind."""
-    along, across = stats.norm(10 - distance, distance / 3), stats.norm(0, distance / 12)
+    along = stats.norm(10 - distance, distance / 3)
+    across = stats.norm(0, distance / 12)
     return (along.cdf(x) - along.cdf(-x)) * (across.cdf(y) - across.cdf(-y))
 
 
@@ -135,7 +136,8 @@ def test_items_that_cross_the_footprint_impact_if_they_land_within_the_boundary(
     house = one_volley(2000, boundary_radius=500)
     house.footprint = [(3, -50), (3.01, -50), (3.01, 50), (3, 50)]
     run = simulate(house, models=100)
-    along, across = stats.norm(10 - 8.64, 8.64 / 3), stats.norm(0, 8.64 / 12)
+    along = stats.norm(10 - 8.64, 8.64 / 3)
+    across = stats.norm(0, 8.64 / 12)
     assert_impact_share(run, along.cdf(3.01))
     in_circle = along.expect(lambda x: 2 * across.cdf(math.sqrt(4 - x**2)) - 1, lb=-2, ub=2)
     on_wall = along.cdf(3.01) - along.cdf(3)

@@ -56,7 +56,8 @@ def test_no_other_optimiser_does_better(seed):
     ],
 )
 def test_a_curve_that_fixes_no_parameters_says_why(shares, reason):
-    speeds, shares = np.array([30.0, 40, 50, 60]), np.array(shares, float)
+    speeds = np.array([30.0, 40, 50, 60])
+    shares = np.array(shares, float)
     for fit in (*(fit_least_squares(form, speeds, shares) for form in FORMS), fit_likelihood(speeds, shares)):
         assert reason in fit.failure
         assert fit[:4] == (None,) * 4

@@ -60,7 +60,8 @@ def graded(simulate):
 
 
 def test_the_vulnerability_curve_is_the_mean_damage_index(graded):
-    curve, di = graded.table("vulnerability"), graded.houses("di")
+    curve = graded.table("vulnerability")
+    di = graded.houses("di")
     assert_allclose(curve.mean_di, di.mean())
     assert_allclose(curve.sd_di, di.std())
     assert_allclose(curve.se_di, di.std() / math.sqrt(200))

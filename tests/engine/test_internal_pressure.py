@@ -61,7 +61,8 @@ def cpi_by_direction(simulate, house):
 @pytest.fixture(scope="module")
 def cpi_of_case(simulate):
     """A house holds eight cases, one per wind direction: a case's coverages have no load in the other winds."""
-    found, names = {}, list(CASES)
+    found = {}
+    names = list(CASES)
     for start in range(0, len(names), 8):
         house = House()
         house.walls = {direction: [f"wall{d}"] for d, direction in enumerate(DIRECTIONS)}
@@ -70,7 +71,8 @@ def cpi_of_case(simulate):
         for d, name in enumerate(names[start : start + 8]):
             for face, openings in CASES[name][0].items():
                 for i, (area, cpe) in enumerate(openings):
-                    wall, cpes = f"wall{(d + FACE_TURNS[face]) % 8}", [cpe * (other == d) for other in range(8)]
+                    wall = f"wall{(d + FACE_TURNS[face]) % 8}"
+                    cpes = [cpe * (other == d) for other in range(8)]
                     house.add_coverage(f"{face}_{d}_{i}", wall, area, cpes, **FRAGILE)
         cpi = cpi_by_direction(simulate, house)
         found |= {name: cpi[DIRECTIONS[d]] for d, name in enumerate(names[start : start + 8])}

@@ -12,7 +12,8 @@ from pytest import approx
 from stored_run import qz
 
 # Strengths, named for the speed step at which they give way.
-FIRST, NEVER = 0.001, 1e6
+FIRST = 0.001
+NEVER = 1e6
 SECOND = 0.1  # for 1 m² exactly: it has 0.06 kN at 10 m/s and 0.24 kN at 20 m/s
 
 # {group: (dist_dir, dist_order, damage_dist)}
@@ -219,7 +220,8 @@ def carried(simulate):
 
 @pytest.mark.parametrize("case", CASES)
 def test_area_carried(carried, case):
-    number, expected = list(CASES).index(case), CASES[case][2]
+    number = list(CASES).index(case)
+    expected = CASES[case][2]
     assert {name: carried[f"{number}_{name}"] for name in expected} == approx(expected)
 
 

@@ -91,7 +91,8 @@ def test_new_components_leave_the_draws_of_the_others_alone(simulate, base):
 
 
 def test_under_a_debris_curve_a_retrofit_meets_the_same_debris(simulate):
-    before, after = simulate(full_house()), simulate(full_house().add_type("batten", "batten", 18.0, cv=0.25))
+    before = simulate(full_house())
+    after = simulate(full_house().add_type("batten", "batten", 18.0, cv=0.25))
     assert not before.houses("di").equals(after.houses("di"))
     assert_same("house_results", before, after, columns=["no_debris_items", "no_debris_impacts"])
 
@@ -108,7 +109,8 @@ def crowd(simulate):
 
 def test_each_cohort_drives_its_own_debris(crowd):
     # Three cohorts, from models 0, ⌊2002/3⌋ = 667 and ⌊4004/3⌋ = 1334.
-    rise, items = crowd.houses("di")[50] - crowd.houses("di")[40], crowd.houses("no_debris_items")[60]
+    rise = crowd.houses("di")[50] - crowd.houses("di")[40]
+    items = crowd.houses("no_debris_items")[60]
     means = []
     for cohort in (slice(0, 667), slice(667, 1334), slice(1334, 2002)):
         means.append(round(2000 * rise.iloc[cohort].mean()))

@@ -101,7 +101,8 @@ def test_dry_houses_get_wet_with_the_chance_that_the_cohort_is_short_of_and_stay
     before = np.zeros(1000, bool)
     # The shares come to about 0.3, 0.3 + 0.7 x 0.3 = 0.51, 0.51 + 0.49 x 0.39 = 0.70, 0.70, 0.79 and 0.83.
     for now, reference in zip(wet.T, (0.3, 0.6, 0.9, 0.1, 1.0, 1.0), strict=True):
-        chance, dry = max(reference - before.mean(), 0), (~before).sum()
+        chance = max(reference - before.mean(), 0)
+        dry = (~before).sum()
         assert now[before].all()
         assert now[~before].sum() == approx(dry * chance, abs=4 * np.sqrt(dry * chance * (1 - chance)))
         before = now
