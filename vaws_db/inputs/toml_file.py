@@ -18,6 +18,11 @@ Keys = tuple[str | int, ...]  # the way down to a value: names, and positions in
 _SLIPS = (
     (re.compile("[“”‘’]"), "Use straight quotes"),
     (re.compile(r"^[^=]+=\s*(True|False|TRUE|FALSE)\b"), "Write true and false in small letters"),
+    (
+        re.compile(r"^[^#]*[=,\[]\s*[-+]?(\.\d|\d+\.(?!\d))"),
+        "Write a digit on each side of a decimal point, as in 0.5",
+    ),
+    (re.compile(r"^[^=#]*(=\s*\{[^=#]*)?\w\"?\s*:"), "Write = after a key, not a colon"),
     (re.compile(r"^[^=]+=\s*(?!(true|false)\b)[A-Za-z]"), "Put text in double quotes"),
     (
         re.compile(r"^[^=]+=\s*(\$\s*\d|[-+]?[\d.]+( \d|\s*[^\d\s.#_eE]))"),
