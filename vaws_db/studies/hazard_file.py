@@ -29,9 +29,10 @@ _POSITIVE = Column("frequency", float, gt=0)
 _YEARS = r"(years?|yrs?|y|a)"
 _PERIOD_WORDS = (
     rf"return ?(period|interval|time)|recurrence|\b(ari|mri|rp|rtp)\b|^(r|t|tr|period)( {_YEARS})?$|^y(ea)?rs$"
+    rf"|^(1|one) in [nxy] {_YEARS}$"
 )
 _RATE_WORDS = r"\b(rate|frequency|freq|ey|lambda)\b|(exceedances|events) per year"
-_CHANCE_WORDS = r"\b(aep|ape|poe|chance|prob|probability)\b|exceed[ae]nce|^p( %)?$"
+_CHANCE_WORDS = r"\b(aep|ape|ep|poe|chance|prob|probability|exceed)\b|exceed[ae]nce|^p( %)?$"
 _ENDS_AS_A_SPEED = re.compile(r"(speed|gust|wind|velocity|wspd|level)s?( (?!years?|yrs?|ari|aep|return|%)\S+)*$")
 _PERCENT = r"(%|\bper ?cent|\bpct\b)"
 _NOT_YEARLY = re.compile(r"\b(months?|monthly|weeks?|days?|daily|non)\b|(?<!1 in )\b([2-9]|\d\d+) ?(years?|yrs?)\b")

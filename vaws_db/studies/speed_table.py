@@ -7,7 +7,7 @@ import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from vaws_db.inputs.columns import BadValue, Column, DecimalMarks, is_failed_formula
+from vaws_db.inputs.columns import BadValue, Column, DecimalMarks, is_failed_formula, is_number
 from vaws_db.inputs.problems import Problems
 from vaws_db.inputs.table_reader import Line
 from vaws_db.studies.speed_words import (
@@ -126,13 +126,22 @@ class SpeedTable:
     def _texts_among_the_data(self) -> list[_Text]:
         return [_Text(row.number, cell) for row in self.rows for cell in self._texts_beside(row)]
 
+    def _cells_beside_the_speeds(self) -> list[_Text]:
+        """The cells of the data, outside the speed's column, that are not bare numbers. `10 min` is one."""
+        return [
+            _Text(row.number, cell)
+            for row in self.rows
+            for column, cell in enumerate(row.cells)
+            if column != self.speed_column and not is_number(cell)
+        ]
+
     def _holds_gusts(self) -> bool:
         """False after reporting the first text that calls the speeds a mean or sustained wind."""
         heading = _Text(self.header.number, self.heading(self.speed_column))
         for texts, describes_the_speed in (
             ([heading], True),
             (self._remark_texts(), False),
-            (self._texts_among_the_data(), not speaks_of_gusts(heading.text)),
+            (self._cells_beside_the_speeds(), not speaks_of_gusts(heading.text)),
         ):
             for line, text in texts:
                 if says_averaged(text, describes_the_speed=describes_the_speed):

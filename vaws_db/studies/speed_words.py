@@ -39,7 +39,9 @@ def words(text: str) -> str:
     """The text in lower case, with one space between its words, however they were joined."""
     text = unicodedata.normalize("NFKC", text).replace("×", " x ").replace("%", " % ")
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower()
-    text = re.sub(r"(speed|gust|wspd)(?=km|kph|kt|knot|mph)", r"\1 ", text)
+    text = re.sub(r"(speed|gust|wspd|wind|\bv)(?=km|kph|kt|kn|mph)", r"\1 ", text)
+    text = re.sub(rf"({_MEAN}|sustained|hourly)(?=wind|speed|wspd)", r"\1 ", text)
+    text = re.sub(r"(wind|speed|wspd)(?=mean|avg|average|sustained|\d+min)", r"\1 ", text)
     return " ".join(re.findall(r"\d+\.\d+[a-z]*|[a-z0-9%]+", text))
 
 
