@@ -1,5 +1,6 @@
 import pandas as pd
 import pytest
+from houses import House
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from uncertain_studies import Heard
@@ -198,3 +199,14 @@ def test_the_best_option_is_affordable_and_efficient(options, budget):
     assert best.cost <= budget and best.efficient and best.npv == table.npv[table.cost <= budget].max()
     front = table[table.efficient].drop_duplicates("cost").sort_values("cost")
     assert (front.aal.diff()[1:] < 0).all() and front.aal.min() == table.aal.min()
+
+
+def test_measures_whose_joined_names_are_too_long_for_a_scenario_are_swept(db, tmp_path):
+    db.import_scenario(House().speeds(20, 80, 20).add_type("sheeting").write(tmp_path / "roof"))
+    names = [f"{'long' * 30}_{number}" for number in range(3)]
+    measures = (f'[[measure]]\nname = "{name}"\ncost = 1\nstrengthen.sheeting = 2\n' for name in names)
+    study = tmp_path / "study.toml"
+    study.write_text('name = "s"\nbase = "roof"\nmodels = 2\n[hazard]\nregion = "C"\n' + "".join(measures))
+    ranking = db.sweep(study).ranking
+    assert "+".join(names) in list(ranking["measures"])
+    assert ranking["scenario"].nunique() == 8

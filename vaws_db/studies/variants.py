@@ -1,10 +1,12 @@
 """The scenarios that a study asks for."""
 
+import hashlib
 import math
 from itertools import combinations, product
 from typing import NamedTuple
 
 from vaws_db.errors import VawsError
+from vaws_db.inputs.limits import NAME_LENGTH
 from vaws_db.inputs.problems import InputError, Problems
 from vaws_db.scenario.edits import Edits
 from vaws_db.scenario.scenario import Scenario
@@ -74,6 +76,14 @@ def _results(study: StudyFile, scenario: Scenario) -> int:
     return int(settings["main.no_models"] * settings.speed_count)
 
 
+def _shortened(name: str) -> str:
+    """The name within the limit on length. One that is cut ends in a hash, which keeps it apart from the others."""
+    if len(name) <= NAME_LENGTH:
+        return name
+    ending = "~" + hashlib.sha256(name.encode()).hexdigest()[:8]
+    return name[: NAME_LENGTH - len(ending)] + ending
+
+
 def _variant(
     study: StudyFile, base: Version, original: Scenario, settings: dict[str, str], chosen: tuple[Measure, ...]
 ) -> Variant:
@@ -87,7 +97,7 @@ def _variant(
         name += f",{key}={value.replace(', ', '/')}"
     file, line = study.vary_place
     edits = [Edits(set=settings, file=file, lines={"set": line}), *(measure.edits for measure in chosen)]
-    new = derived(base, original, checked_name(name), edits, sum(measure.cost for measure in chosen))
+    new = derived(base, original, checked_name(_shortened(name)), edits, sum(measure.cost for measure in chosen))
     new.version.study = study.name
     return Variant(varied, chosen, new)
 
