@@ -35,8 +35,8 @@ CREATE TABLE vaws_store.sensitivity_inputs (
     varied VARCHAR NOT NULL,
     input VARCHAR NOT NULL,
     distribution VARCHAR NOT NULL,
-    share DOUBLE NOT NULL,
-    worth_knowing DOUBLE NOT NULL
+    share DOUBLE,
+    worth_knowing DOUBLE
 );
 
 CREATE TABLE vaws_store.sensitivity_options (
@@ -145,7 +145,7 @@ COMMENT ON COLUMN sensitivity_inputs.varied IS 'The values of the [vary] setting
 COMMENT ON COLUMN sensitivity_inputs.input IS 'The input, such as strength:batten';
 COMMENT ON COLUMN sensitivity_inputs.distribution IS 'How its factor is drawn, in words';
 COMMENT ON COLUMN sensitivity_inputs.share IS
-    'The share of the variance in the net present value of the best retrofit that it explains alone';
+    'The share of the variance in the net present value of the best retrofit that it explains alone; NULL with too few draws';
 COMMENT ON COLUMN sensitivity_inputs.worth_knowing IS
     'What knowing it exactly before choosing would gain on average, dollars per house';
 COMMENT ON COLUMN sensitivity_inputs.is_current IS

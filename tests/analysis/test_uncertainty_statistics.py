@@ -60,6 +60,13 @@ def test_any_draws_give_shares_and_worths_within_their_bounds(draws, inputs, opt
     assert chance_of_being_best(npv).sum() == pytest.approx(1)
 
 
+def test_few_draws_of_many_inputs_get_only_straight_lines():
+    # On average, 14 straight lines take up 14 parts in 31 of the variance of 32 random outcomes. Curves take more.
+    noises = np.random.default_rng(0).normal(size=(20, 32))
+    taken = [importance(sobol_points(32, 14, 0), beside_nothing(noise), 1).shares.sum() for noise in noises]
+    assert np.mean(taken) == pytest.approx(14 / 31, abs=0.07)
+
+
 def test_an_npv_that_never_changes_has_no_shares():
     found = importance(sobol_points(64, 2, 0), beside_nothing(np.full(64, 0.1)), 1)
     assert list(found.shares) == [0, 0]

@@ -99,7 +99,7 @@ def uncertain(tmp_path_factory):
         '[[measure]]\nname = "washers"\ncost = 2000\nstrengthen = { sheeting = 1.1 }\n'
     )
     db.sweep(folder / "study.toml")
-    return db, db.sensitivity(folder / "study.toml", draws=16, models=40)
+    return db, db.sensitivity(folder / "study.toml", draws=20, models=40)
 
 
 @pytest.fixture(scope="session")

@@ -18,7 +18,7 @@ def test_the_brief_gives_each_options_chance_of_paying(uncertain, tmp_path):
     assert shown["doing nothing"] == shown["ties + washers"] == "–"
     assert "ties + washers\nover the budget" in list(table.Option)
     assert f"the chance that it pays is {shown['ties']}" in page.text
-    assert "it was priced 16 times" in page.text
+    assert "it was priced 20 times" in page.text
     assert "About the chance that it pays: the draws rest on only 40 houses" in page.text
     assert any("stops at 50 m/s" in warning for warning in sensitivity.warnings)  # that is the other case
     assert "stops at 50 m/s" not in page.text
@@ -44,6 +44,22 @@ def test_the_full_report_charts_each_case_of_the_sensitivity(uncertain, tmp_path
         inputs = sensitivity.inputs[sensitivity.inputs.varied == varied]
         worth = page.data(f"What is worth knowing · {varied}", "inputs")
         assert list(worth.worth_knowing) == pytest.approx(list(inputs.worth_knowing))
+
+
+def test_a_few_draws_are_not_reported_as_near_certainty_or_as_a_ranking_of_inputs(db, tmp_path):
+    db.import_scenario(House().speeds(20, 80, 5).add_type("sheeting", cv=0.3).write(tmp_path / "roof"))
+    study = tmp_path / "study.toml"
+    measures = (f'[[measure]]\nname = "at_{cost}"\ncost = {cost}\nstrengthen.sheeting = 3\n' for cost in (1, 10**8))
+    study.write_text('name = "s"\nbase = "roof"\nmodels = 40\n[hazard]\nregion = "D"\n' + "".join(measures))
+    db.sweep(study)
+    db.sensitivity(study, draws=10, models=40)
+    db.report(study="s", brief=True, output=tmp_path / "brief.html")
+    chances = Page(tmp_path / "brief.html").tables["The options"]["Chance that it pays"]
+    assert list(chances) == ["–", "over 90 %", "under 10 %", "under 10 %"]
+    db.report(study="s", output=tmp_path / "study.html")
+    text = Page(tmp_path / "study.html").text
+    assert "too few to tell which input matters most" in text
+    assert "What is worth knowing" not in text
 
 
 def test_a_run_of_a_calibrated_house_shows_the_fit(db, tmp_path):

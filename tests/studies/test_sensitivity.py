@@ -133,6 +133,24 @@ def test_the_default_inputs_are_printed_and_an_idle_one_gets_no_share(housed, wr
     assert np.abs(factors.corr() - np.eye(9)).max(axis=None) < 0.1
 
 
+def test_too_few_draws_give_no_shares_and_say_how_many_would(housed, written):
+    study = written(ONE_MEASURE)  # nine inputs
+    result = housed.sensitivity(study, draws=19, models=5)
+    assert any("--draws 20 or more" in warning for warning in result.warnings)
+    assert "too few" in result.verdicts[""] and "too few" in result.unexplained_in_words()
+    nulls = "select count(*) as n from sensitivity_inputs where share is null and worth_knowing is null"
+    assert housed.sql(nulls)["n"][0] == 9
+    assert housed.sensitivity(study, draws=20, models=5).inputs["share"].notna().all()
+
+
+def test_the_inputs_of_a_measure_have_no_share_in_an_option_without_it(housed, written):
+    result = housed.sensitivity(written(STUDY.replace("1500", "1e7")), draws=32, models=10)
+    assert "straps" in result.verdicts[""] and "shutters" not in result.verdicts[""]
+    shares = result.inputs.set_index("input")["share"]
+    assert shares["cost:shutters"] == shares["gain:shutters"] == 0
+    assert shares["cost:straps"] > 0
+
+
 def test_a_range_with_equal_ends_fixes_the_factor(housed, written):
     heard = Heard()
     fixed = uncertain(strength__rafter="between = [0.7, 0.7]", cost__straps="cov = 0.2")

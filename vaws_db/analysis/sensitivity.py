@@ -10,6 +10,7 @@ from scipy.stats import qmc
 
 _INNER_KNOTS = (1, 2, 4, 8)
 _VALUES_PER_TERM = 8  # a curve with more terms than this allows would follow the noise
+_DRAWS_PER_TERM = 2  # the fewest for the terms of all the curves together
 _ROUNDS = 2  # of choosing each input's curve again, given the others
 
 
@@ -26,10 +27,24 @@ def chance_of_being_best(npv: np.ndarray) -> np.ndarray:
     return np.bincount(npv.argmax(axis=1), minlength=options) / draws
 
 
-def _candidate_terms(values: np.ndarray) -> Iterator[np.ndarray]:
+def fewest_draws(inputs: int) -> int:
+    """The number of distinct draws that it takes to tell the effects of so many inputs apart."""
+    return _DRAWS_PER_TERM * (inputs + 1)
+
+
+def _most_terms(inputs: np.ndarray) -> list[int]:
+    """The most terms that each input's curve may have. Inputs with few distinct values must share those values."""
+    counts = [len(np.unique(values)) for values in inputs.T]
+    limits = []
+    for count in counts:
+        sharing = sum(other <= count for other in counts)
+        limits.append(count // max(_VALUES_PER_TERM, _DRAWS_PER_TERM * sharing))
+    return limits
+
+
+def _candidate_terms(values: np.ndarray, most_terms: int) -> Iterator[np.ndarray]:
     """Ever more flexible curves through `values`, as terms by value: a line, a parabola, a cubic, then splines."""
     distinct = np.unique(values)
-    most_terms = len(distinct) // _VALUES_PER_TERM
     standard = (values - values.mean()) / (values.std() or 1.0)
     highest_degree = int(np.clip(most_terms, 1, 3))
     for degree in range(1, highest_degree + 1):
@@ -55,31 +70,39 @@ def _prediction_error(values: np.ndarray, terms: np.ndarray, outcomes: np.ndarra
     return float(np.log((misses**2).sum(axis=0) + 1e-300).sum())
 
 
-def _joint_fit(terms: list[np.ndarray], outcomes: np.ndarray) -> list[np.ndarray]:
+def _joint_fit(terms: list[np.ndarray], outcomes: np.ndarray, reaches: np.ndarray) -> list[np.ndarray]:
     """Fit the centred outcomes with all the inputs' curves at once, and give each input's part of the fit."""
     centred = [each - each.mean(axis=0) for each in terms]
-    coefficients = np.linalg.lstsq(np.hstack(centred), outcomes, rcond=None)[0]
-    ends = np.cumsum([each.shape[1] for each in centred])
+    design = np.hstack(centred)
+    widths = [each.shape[1] for each in centred]
+    coefficients = np.zeros((design.shape[1], outcomes.shape[1]))
+    for position, outcome in enumerate(outcomes.T):
+        used = np.repeat(reaches[:, position], widths)
+        coefficients[used, position] = np.linalg.lstsq(design[:, used], outcome, rcond=None)[0]
+    ends = np.cumsum(widths)
     return [each @ own for each, own in zip(centred, np.split(coefficients, ends[:-1]), strict=True)]
 
 
-def main_effects(inputs: np.ndarray, outcomes: np.ndarray) -> list[np.ndarray]:
+def main_effects(inputs: np.ndarray, outcomes: np.ndarray, reaches: np.ndarray) -> list[np.ndarray]:
     """For each input x, E[outcome | x] less the outcome's mean, by draw and outcome.
 
     `inputs` is by draw and input, and they must be independent. The outcomes are regressed on a curve in each input.
     Fitting all the curves together keeps the effect of one input out of the noise in another's.
+    `reaches` is by input and outcome. Where it is false, the input is left out of the fit and its effect is 0.
     """
     centred = outcomes - outcomes.mean(axis=0)
-    terms = [next(_candidate_terms(values)) for values in inputs.T]  # straight lines, to start with
+    most_terms = _most_terms(inputs)
+    terms = [next(_candidate_terms(values, 1)) for values in inputs.T]  # straight lines, to start with
     for _ in range(_ROUNDS):
-        effects = _joint_fit(terms, centred)
+        effects = _joint_fit(terms, centred, reaches)
         residuals = centred - sum(effects)
-        for i, values in enumerate(inputs.T):
-            without_others = residuals + effects[i]
-            candidates = list(_candidate_terms(values))
+        for i in np.flatnonzero(reaches.any(axis=1)):
+            values = inputs[:, i]
+            without_others = (residuals + effects[i])[:, reaches[i]]
+            candidates = list(_candidate_terms(values, most_terms[i]))
             errors = [_prediction_error(values, candidate, without_others) for candidate in candidates]
             terms[i] = candidates[int(np.argmin(errors))]
-    return _joint_fit(terms, centred)
+    return _joint_fit(terms, centred, reaches)
 
 
 class Importance(NamedTuple):
@@ -106,9 +129,14 @@ def _worth_knowing(effect: np.ndarray, mean_npv: np.ndarray) -> float:
     return float(gains.mean())
 
 
-def importance(inputs: np.ndarray, npv: np.ndarray, option: int) -> Importance:
-    """`inputs` is by draw and input, and `npv` by draw and option. The shares are of the variance of `option`."""
-    effects = main_effects(inputs, npv)
+def importance(inputs: np.ndarray, npv: np.ndarray, option: int, reaches: np.ndarray | None = None) -> Importance:
+    """`inputs` is by draw and input, and `npv` by draw and option. The shares are of the variance of `option`.
+
+    `reaches` says, by input and option, whether the input can change the NPV. By default every input can.
+    """
+    if reaches is None:
+        reaches = np.ones((inputs.shape[1], npv.shape[1]), bool)
+    effects = main_effects(inputs, npv, reaches)
     return Importance(
         shares=_shares([effect[:, option] for effect in effects], npv[:, option]),
         worth_knowing=np.array([_worth_knowing(effect, npv.mean(axis=0)) for effect in effects]),

@@ -35,18 +35,22 @@ def _first_rows(frame: pd.DataFrame, things: str) -> tuple[pd.DataFrame, str]:
     return frame.head(MOST_ROWS), left_out
 
 
-def chance_in_words(chance: float) -> str:
-    """A chance as a percentage. It comes from a limited number of draws, so it is never shown as certain."""
-    if chance > 0.99:
-        return "over 99 %"
-    return "under 1 %" if chance < 0.01 else f"{100 * chance:.0f} %"
+def chance_in_words(chance: float, draws: int) -> str:
+    """A chance as a percentage. It is never shown as nearer to certain than one of the draws can tell."""
+    least = max(0.01, 1 / draws)
+    if chance > 1 - least + 1e-9:
+        return f"over {100 * (1 - least):.0f} %"
+    if chance < least - 1e-9:
+        return f"under {100 * least:.0f} %"
+    return f"{100 * chance:.0f} %"
 
 
-def npv_ranges(retrofits: pd.DataFrame) -> Figure:
+def npv_ranges(retrofits: pd.DataFrame, draws: int) -> Figure:
     """The spread of each retrofit's net present value over the draws. The column `label` names the retrofits."""
     retrofits, left_out = _first_rows(retrofits, "retrofits")
     # The chance stands before the name, since a phone may cut a long name short.
-    retrofits = retrofits.assign(heading=retrofits["p_pays"].map(chance_in_words) + ": " + retrofits["label"])
+    chances = retrofits["p_pays"].map(lambda chance: chance_in_words(chance, draws))
+    retrofits = retrofits.assign(heading=chances + ": " + retrofits["label"])
     rows = source("options").encode(names_over_bars("heading", retrofits["heading"]))
     tip = tips(
         label=("Option", None),

@@ -9,6 +9,7 @@ from vaws_db.charts import comparison, curves, money, paper
 from vaws_db.charts.contents import Compared, Curves
 from vaws_db.charts.figure import Figure, NothingToDraw
 from vaws_db.charts.page import Block, Part, Sheet, Text, render_brief
+from vaws_db.charts.uncertainty import chance_in_words
 from vaws_db.report.answer import strongest
 from vaws_db.report.brief_answer import Chances, answer_blocks, by_importance, damage_table, options_table
 from vaws_db.report.brief_basis import assumptions, reproduction, warnings_by_relevance, warnings_part
@@ -67,7 +68,7 @@ def _chances(compared: Compared, sensitivity: Sensitivity | None) -> Chances:
     if sensitivity is None:
         return {}
     options = sensitivity.options[sensitivity.options.varied == compared.varied]
-    chance_of = dict(zip(options.measures, options.p_pays, strict=True))
+    chance_of = {row.measures: chance_in_words(row.p_pays, sensitivity.n_draws) for row in options.itertuples()}
     names = {position: "+".join(subject.measures) for position, subject in enumerate(compared.subjects)}
     return {position: chance_of[name] for position, name in names.items() if name in chance_of}
 

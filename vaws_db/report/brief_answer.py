@@ -15,10 +15,9 @@ from vaws_db.charts.money import (
     yearly_dollars,
 )
 from vaws_db.charts.page import DOLLARS, Block, Facts, Table, Text, cell
-from vaws_db.charts.uncertainty import chance_in_words
 from vaws_db.report.answer import damage_in_words, half_damage_in_words, run_facts
 
-Chances = Mapping[int, float]  # by a run's position: the chance that its option pays, from a stored sensitivity
+Chances = Mapping[int, str]  # by a run's position: the chance that its option pays, in words
 
 _TABLED_SPEEDS = 8
 _LONGEST_IN_TABLE = 150  # characters of an option's changes
@@ -41,7 +40,7 @@ def _described(compared: Compared, position: int) -> str:
 def _on_chance(compared: Compared, position: int, chances: Chances) -> list[str]:
     if position not in chances:
         return []
-    return [f"Allowing for errors in the inputs, the chance that it pays is {chance_in_words(chances[position])}."]
+    return [f"Allowing for errors in the inputs, the chance that it pays is {chances[position]}."]
 
 
 def _when_one_pays(compared: Compared, position: int, chances: Chances) -> list[str]:
@@ -127,8 +126,7 @@ def options_table(compared: Compared, shown: Sequence[int], chances: Chances) ->
         columns["Gust at half damage (m/s)"] = (half_damage_speeds(table), "s")
         caption = "No wind region or hazard was given, so the damage is not priced."
     if chances:
-        in_words = [chance_in_words(chances[position]) if position in chances else None for position in positions]
-        columns["Chance that it pays"] = (in_words, "s")
+        columns["Chance that it pays"] = ([chances.get(position) for position in positions], "s")
     if len(positions) < len(compared.subjects):
         caption += f" These are {len(shown)} of the {len(compared.subjects) - 1} options: the full report has them all."
     marked = [positions.index(compared.best or 0)] if compared.hazard else []

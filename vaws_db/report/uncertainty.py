@@ -58,15 +58,16 @@ def _case_blocks(result: Sensitivity, varied: str) -> list[Block]:
     options = result.options[result.options["varied"] == varied]
     options = options.assign(label=options["measures"].map(option_label))
     inputs = result.inputs[result.inputs["varied"] == varied]
+    on_inputs: list[Block] = []
+    if inputs["share"].notna().all():
+        on_inputs = [input_worth(inputs), input_shares(inputs), Text(result.unexplained_in_words(varied), "note")]
     return [
         Text(result.verdicts[varied], "lead"),
         *_warnings(result.warnings),
         Text(_WHAT_A_DRAW_IS, "note"),
-        npv_ranges(options[options["measures"] != NO_MEASURE]),
+        npv_ranges(options[options["measures"] != NO_MEASURE], result.n_draws),
         _options_table(options),
-        input_worth(inputs),
-        input_shares(inputs),
-        Text(result.unexplained_in_words(varied), "note"),
+        *on_inputs,
         _inputs_table(inputs),
     ]
 

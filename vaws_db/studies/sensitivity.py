@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from duckdb import DuckDBPyConnection
 
-from vaws_db.analysis.sensitivity import chance_of_being_best, importance
+from vaws_db.analysis.sensitivity import Importance, chance_of_being_best, importance
 from vaws_db.errors import VawsError
 from vaws_db.inputs.arguments import PathText, option_value
 from vaws_db.inputs.problems import Problems
@@ -19,7 +19,7 @@ from vaws_db.store.locking import InHand
 from vaws_db.store.uncertainty import SensitivityRecord, ask_again, latest_sensitivity, store_sensitivity
 from vaws_db.store.versions import SCENARIO, find_version, read_scenario, split_ref, version_warnings
 from vaws_db.studies.ranking import Study
-from vaws_db.studies.sensitivity_plan import Plan, plan_sensitivity
+from vaws_db.studies.sensitivity_plan import Plan, can_change_npv, plan_sensitivity
 from vaws_db.studies.sensitivity_pricing import Priced, price_options, simulate_options
 from vaws_db.studies.sensitivity_remarks import notes_on, warnings_on
 from vaws_db.studies.sensitivity_result import Sensitivity, differs_from_sweep, inputs_hash, read_sensitivity
@@ -54,8 +54,18 @@ def _option_rows(case: Priced) -> pd.DataFrame:
     return rows.sort_values("npv_mean", ascending=False, kind="stable")
 
 
+def _importance(plan: Plan, case: Priced) -> Importance:
+    """How much each input matters, or NaN if the draws are too few to tell."""
+    if not plan.can_rank_inputs:
+        unknown = np.full(len(plan.inputs), np.nan)
+        return Importance(shares=unknown, worth_knowing=unknown)
+    without_measures = case.options[0]
+    reaches = [[can_change_npv(named, option, without_measures) for option in case.options] for named in plan.inputs]
+    return importance(plan.factors, case.npv, case.best_retrofit, np.array(reaches))
+
+
 def _input_rows(plan: Plan, case: Priced) -> pd.DataFrame:
-    found = importance(plan.factors, case.npv, case.best_retrofit)
+    found = _importance(plan, case)
     rows = pd.DataFrame({"input": [str(named) for named in plan.inputs]})
     rows["varied"] = case.varied
     rows["distribution"] = [each.distribution for each in plan.uncertain]

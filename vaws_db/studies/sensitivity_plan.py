@@ -7,7 +7,7 @@ from itertools import groupby
 
 import numpy as np
 
-from vaws_db.analysis.sensitivity import sobol_points
+from vaws_db.analysis.sensitivity import fewest_draws, sobol_points
 from vaws_db.errors import VawsError
 from vaws_db.inputs.arguments import count
 from vaws_db.inputs.problems import Problems
@@ -72,6 +72,22 @@ class Plan:
         return int(self.simulation_of[-1]) + 1
 
     @property
+    def distinct_draws(self) -> int:
+        """The number of draws that share no input's value."""
+        return self.simulations if self.simulations > 1 else len(self.factors)
+
+    @property
+    def can_rank_inputs(self) -> bool:
+        """Whether there are enough draws to tell the effects of the inputs apart."""
+        return self.distinct_draws >= fewest_draws(len(self.uncertain))
+
+    @property
+    def draws_to_rank_inputs(self) -> int:
+        """A number of draws that is enough for `can_rank_inputs`."""
+        distinct = fewest_draws(len(self.uncertain))
+        return distinct if distinct <= SIMULATIONS else distinct * DRAWS_PER_SIMULATION
+
+    @property
     def cases(self) -> list[list[Option]]:
         """The options of each set of varied settings."""
         return [list(case) for _, case in groupby(self.options, lambda option: option.identity.varied)]
@@ -125,6 +141,11 @@ def _why_idle(named: Input, options: Sequence[Option]) -> Iterator[str]:
             yield "the measure is over the budget"
         elif named.kind == "gain" and not measure.edits.strengthen:
             yield "a gain acts on `strengthen`, and the measure has none"
+
+
+def can_change_npv(named: Input, option: Option, without_measures: Option) -> bool:
+    """False where a factor on the input surely leaves the option's NPV as it is."""
+    return not any(_why_idle(named, [without_measures, option]))
 
 
 def _simulation_count(draws: int, needs_simulation: np.ndarray) -> int:

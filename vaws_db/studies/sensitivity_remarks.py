@@ -95,10 +95,14 @@ def warnings_on(plan: Plan, curves: Sequence[Curves]) -> Iterator[str]:
             f"the draws rest on only {plan.models:,} houses, so another seed may move the chances by 0.1 or more: "
             "use more --models"
         )
-    distinct_draws = plan.simulations if plan.simulations > 1 else len(plan.factors)
-    if distinct_draws < FEW_DRAWS:
+    if not plan.can_rank_inputs:
         yield (
-            f"with only {distinct_draws} draws, the percentiles and the ranking of the inputs are rough: "
+            f"with only {plan.distinct_draws} draws, the percentiles are rough, and the inputs have no share or "
+            f"worth_knowing: those take --draws {plan.draws_to_rank_inputs} or more"
+        )
+    elif plan.distinct_draws < FEW_DRAWS:
+        yield (
+            f"with only {plan.distinct_draws} draws, the percentiles and the ranking of the inputs are rough: "
             "use more --draws"
         )
     most_measures = max(len(option.chosen) for option in plan.options)

@@ -1,6 +1,7 @@
 """A stored sensitivity as callers get it, with its conclusions in words, and whether it is still current."""
 
 import hashlib
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -28,7 +29,8 @@ class Sensitivity(Shown):
     `options` has the columns measures, npv_mean, npv_p05, npv_p50, npv_p95, bcr_p05, bcr_p50, bcr_p95, p_pays and
     p_best. `inputs` has input, distribution, share and worth_knowing. `results` has draw, measures, cost, aal,
     aal_saved, npv and bcr. Those three also have a column `varied` with the values of the study's [vary] settings,
-    which is "" if it has none.
+    which is "" if it has none. Where the draws are too few for the number of inputs, share, worth_knowing and
+    `unexplained` are NaN.
     """
 
     study: str  # the study's name
@@ -46,6 +48,8 @@ class Sensitivity(Shown):
 
     def unexplained_in_words(self, varied: str = "") -> str:
         """A sentence that says how much of the variance the shares leave unexplained."""
+        if math.isnan(self.unexplained[varied]):
+            return "There are no shares, because the draws are too few for so many inputs."
         percent = round(100 * self.unexplained[varied])
         cause = " That part comes from inputs acting together." if percent else ""
         return f"The shares leave {percent} % of the variance unexplained.{cause}"
@@ -139,6 +143,9 @@ def _on_options(options: pd.DataFrame, budget: float | None) -> Iterator[str]:
 
 
 def _on_inputs(inputs: pd.DataFrame, retrofit: str) -> Iterator[str]:
+    if inputs["share"].isna().any():
+        yield "The draws are too few to tell which input matters most."
+        return
     largest_share = inputs.loc[inputs["share"].idxmax()]
     most_worth = inputs.iloc[0]
     spread = f"{100 * largest_share['share']:.0f} % of the variance in the NPV of {retrofit}"
@@ -166,6 +173,14 @@ def _on_solver(options: pd.DataFrame) -> Iterator[str]:
     yield f"Under the continuous solver the best option {outcome}."
 
 
+def _unexplained(shares: pd.Series, retrofit: pd.Series) -> float:
+    """The part of the variance in the retrofit's NPV that the shares leave over, or NaN if there are no shares."""
+    if shares.isna().any():
+        return math.nan
+    is_constant = retrofit["npv_p05"] == retrofit["npv_p95"]
+    return 0.0 if is_constant else max(0.0, 1 - float(shares.sum()))
+
+
 def read_sensitivity(sql: DuckDBPyConnection, stored: StoredSensitivity) -> Sensitivity:
     """The result that a stored sensitivity holds."""
     record = stored.record
@@ -183,8 +198,7 @@ def read_sensitivity(sql: DuckDBPyConnection, stored: StoredSensitivity) -> Sens
             *_on_solver(own_options),
         ]
         verdicts[str(varied)] = " ".join(sentences)
-        is_constant = retrofit["npv_p05"] == retrofit["npv_p95"]
-        unexplained[str(varied)] = 0.0 if is_constant else max(0.0, 1 - float(own_inputs["share"].sum()))
+        unexplained[str(varied)] = _unexplained(own_inputs["share"], retrofit)
     return Sensitivity(
         study=record.study,
         base=stored.base,
