@@ -38,7 +38,8 @@ def _numbers(column: pa.Array) -> np.ndarray:
         return _truths(data, column)
     integer_kind = "i" if pa.types.is_signed_integer(column.type) else "u"
     kind = "f" if pa.types.is_floating(column.type) else integer_kind
-    return np.frombuffer(data, f"{kind}{column.type.byte_width}", column.offset + len(column))[column.offset :]
+    dtype = f"{kind}{column.type.bit_width // 8}"
+    return np.frombuffer(data, dtype, column.offset + len(column))[column.offset :]
 
 
 def _words(column: pa.Array) -> np.ndarray:
