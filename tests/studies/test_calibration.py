@@ -154,6 +154,13 @@ def test_a_target_beyond_the_speeds_of_the_scenario_is_refused(housed, written):
         )
 
 
+def test_a_target_that_names_its_unit_is_fitted_where_it_meets_the_speeds_of_the_scenario(housed, written):
+    target = written("wind_speed (m/s),di\n60,0.5\n120,1\n140,1\n", "t.csv")
+    fit = housed.calibrate("house", target, vary="pressure", name="f", models=10)
+    assert list(fit.target["fitted"]) == [True, False, False]
+    assert any("leaves out 2 of the 3 rows" in note for note in fit.notes)
+
+
 def hazimp(*curves, imt="0.2s gust at 10m height m/s"):
     functions = "".join(
         f'<vulnerabilityFunction id="{name}">\n<imls imt="{imt}">{speeds}</imls>\n<meanLRs>{ratios}</meanLRs>\n'
@@ -170,6 +177,11 @@ def hazimp(*curves, imt="0.2s gust at 10m height m/s"):
         "Gust speed (km/h);Damage index (%)\n144;5\n216;50\n",
         "Speeds in knots\nwind_speed,di\n77.754,5%\n116.631,50%\n",
         "Mean damage index against gust speed\ngust,loss ratio\nm/s,%\n40,5\n60,50\n",
+        "Units: km/h and %\nwind_speed,di\n144,5\n216,50\n",
+        "Survey, values in per cent\nwind_speed,di\n40,5\n60,50\n",
+        "95% of the housing units were surveyed\nwind_speed,di\n40,0.05\n60,0.5\n",
+        "wind_speed,di (0-100)\n40,5\n60,50\n",
+        "wind_speed,di,unit\n40,5,%\n60,50,%\n",
         "Damage in percent\nwind speed,mean damage\n40,5\n60,50\n",
         "run_id,wind_speed,mean_di,sd_di,se_di,p05\n1,40,0.05,0.1,0.01,0\n1,60,0.5,0.2,0.02,0.1\n",
         ",wind_speed,di,di_except_water,house\n0,40,0.05,0,7\n1,60,0.5,0.4,8\n",
@@ -182,6 +194,12 @@ def test_a_target_is_read_as_people_save_it(written, text):
     assert list(target.speeds) == pytest.approx([40, 60], rel=1e-4)
     assert list(target.di) == [0.05, 0.5]
     assert list(target.houses) == [1, 1]
+
+
+@pytest.mark.parametrize("header", ["nhouses", "Houses (count)", "No. of homes", "Number surveyed", "sample size"])
+def test_the_number_of_houses_weights_a_target_under_its_usual_names(written, header):
+    target = read_target(written(f"wind_speed,di,{header}\n40,0.05,3\n60,0.5,9\n", "target.csv"), None, Problems())
+    assert list(target.houses) == [3, 9]
 
 
 TWO_CURVES = hazimp(("dw1", "40 60", "0 1"), ("dw2", "40 60", "0 0.5"))

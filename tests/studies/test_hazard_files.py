@@ -163,6 +163,7 @@ def test_small_percentages_are_known_by_a_remark(read):
         *((f"{title}\n{HEADER}{PLAIN}", "not a gust") for title in ("Average wind speed", "Averaging: 10 minutes")),
         *((f"ARI,{name}\n{PLAIN}", "not a gust") for name in ("meanwindspeed", "windspeedavg", "WSPD10MIN")),
         *(("ARI,speed,averaging\n" + rows("{r},{v}," + time), "not a gust") for time in ("10-min", "1 min", "600 s")),
+        (f"averaging_time,600\n{HEADER}{PLAIN}", "not a gust"),
         (f"ARI,MSW (kt)\n{KNOTS}", "not a gust"),
         (f"Gust factor not applied: 10-min mean winds\n{HEADER}{PLAIN}", "not a gust"),
         (f"Mean winds: multiply by 1.4 for gusts\n{HEADER}{PLAIN}", "line 1: .* not a gust"),

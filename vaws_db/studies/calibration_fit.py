@@ -68,7 +68,8 @@ class Fitter:
 
     def _check_overlap(self) -> None:
         target = self.target
-        if not self.inside.any() or np.median(target.speeds) > self.house.speeds[-1]:
+        may_be_another_unit = not target.unit_is_known and np.median(target.speeds) > self.house.speeds[-1]
+        if may_be_another_unit or not self.inside.any():
             raise VawsError(
                 f"most of {target.name}, from {target.speeds.min():g} to {target.speeds.max():g} m/s, lies outside the "
                 f"scenario's speeds, {self.speed_range}. If it is in km/h, knots or mph, name the unit in its header; "

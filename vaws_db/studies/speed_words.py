@@ -29,7 +29,8 @@ _OF_SOMETHING_ELSE = re.compile(
     rf"\b{_MEAN} (annual )?(recurrence|return|interval|exceed\w+|frequency|rate|sea|roof|(wind )?direction|of)\b"
 )
 _SURELY_AVERAGED = re.compile(rf"\b(sustained|msw|{_MEAN} (hourly|winds?|speeds?|velocity)|{_MINUTES} {_MEAN})\b")
-_PERHAPS_AVERAGED = re.compile(rf"\b({_MEAN}|{_MINUTES}|vmean)\b")
+_AVERAGING_SECONDS = r"averaging (time|period)( s)? (60|120|600|3600)"
+_PERHAPS_AVERAGED = re.compile(rf"\b({_MEAN}|{_MINUTES}|{_AVERAGING_SECONDS}|vmean)\b")
 _GUST = re.compile(r"gust|\b(0\.2|[123]|three) ?(s|secs?|seconds?)\b")
 _MADE_FROM = re.compile(rf"\b(from|not|than|times|x|based on)( (a|an|the|max\w*|{_MINUTES}))* (sustained|{_MEAN})")
 _OF_THE_WIND = re.compile(r"\b(winds?|speeds?|velocity|averaging)\b")

@@ -24,11 +24,16 @@ _HOUSES = Column("houses", float, ge=0)
 _DAMAGE = r"\b(di|mdr|mdd|meanlrs?|loss ratios?|damage|vulnerability)\b"
 _PLAIN_DAMAGE = r"(mean )?(di|damage index)( %)?"
 _NOT_THE_MEAN = r"\b(sd|std|se|cov|cv|var|p\d+|low|high|lower|upper|min|max|states?|class|level|rating|costs?|area)\b"
+_NUMBER_OF = r"(n|no|nr|num|number|count)"
 _WEIGHTS = (
-    r"((n|no|nr|num|number|count)( of)? )?(houses|buildings|dwellings|homes)( surveyed)?|(house )?count|weights?|n"
+    rf"({_NUMBER_OF}( of)? ?)?(houses|buildings|dwellings|homes)( surveyed)?( {_NUMBER_OF})?"
+    rf"|{_NUMBER_OF} (surveyed|obs|observations)|sample size|(house )?count|weights?|n"
 )
 _CURVE_NAMES = r"run id|scenario|curve( id)?"
 _PERCENT = r"%|\bper ?cent|\bpct\b"
+_OF_THE_DAMAGE = rf"({_DAMAGE}|\bvalues)( (index|ratio|is|are|as|in|a|given))*"
+_AMONG_THE_UNITS = r"\bunits?( [a-z]+)*"  # as in "Units: km/h and %"
+_PERCENT_IN_REMARK = rf"({_OF_THE_DAMAGE}|{_AMONG_THE_UNITS}) ({_PERCENT})"
 
 
 def _is_damage(plain: str) -> bool:
@@ -47,6 +52,7 @@ class Target(NamedTuple):
     di: np.ndarray
     houses: np.ndarray  # the weight of each point
     notes: list[str]  # how the file was read
+    unit_is_known: bool  # False where the speeds are only assumed to be in m/s
 
 
 def _columns_named(table: SpeedTable, pattern: str) -> list[int]:
@@ -54,11 +60,13 @@ def _columns_named(table: SpeedTable, pattern: str) -> list[int]:
 
 
 def _says_percent(table: SpeedTable, column: int) -> bool:
-    """Whether the column's heading or a remark says that the damage is a percentage."""
-    in_remark = rf"{_DAMAGE}( (index|ratio|is|are|as|in|a|given))* ({_PERCENT})"
-    if re.search(_PERCENT, words(table.heading(column))):
+    """Whether the column's heading, a column of units or a remark says that the damage is a percentage."""
+    if re.search(rf"{_PERCENT}|\b0 (to )?100\b", words(table.heading(column))):
         return True
-    return any(re.search(in_remark, words(" ".join(row.cells))) for row in table.remarks)
+    if any(re.fullmatch(_PERCENT, words(cell)) for cell in table.rows[0].cells):
+        return True
+    remarks = (words(" ".join(row.cells)) for row in table.remarks)
+    return any(re.search(_PERCENT_IN_REMARK, remark) for remark in remarks)
 
 
 def _damage(table: SpeedTable, notes: list[str]) -> list[float | None]:
@@ -126,14 +134,22 @@ def _read_table(source: Path | pd.DataFrame, problems: Problems) -> Target | Non
     if speeds.values[fastest] > FASTEST_GUST and not speeds.unit_is_named:
         message = "is faster than any gust in m/s. Name the unit in the header, such as wind_speed (km/h) or (knots)"
         table.error(table.rows[fastest], table.speed_column, message)
-    return Target(table.file, np.array(speeds.values), np.array(di, float), np.array(houses, float), notes)
+    return Target(
+        name=table.file,
+        speeds=np.array(speeds.values),
+        di=np.array(di, float),
+        houses=np.array(houses, float),
+        notes=notes,
+        unit_is_known=speeds.unit_is_named,
+    )
 
 
 def _read_xml(path: Path, curve: str | None, problems: Problems) -> Target | None:
     found = read_hazimp_curve(path, curve, problems)
     if found is None:
         return None
-    return Target(f"{path.name}, curve {found.id}", found.speeds, found.di, np.ones(len(found.di)), found.notes)
+    name = f"{path.name}, curve {found.id}"
+    return Target(name, found.speeds, found.di, np.ones(len(found.di)), found.notes, unit_is_known=True)
 
 
 def read_target(source: PathText | pd.DataFrame, curve: str | None, problems: Problems) -> Target:
