@@ -24,7 +24,7 @@ def printed(top, shares):
 def test_parameters_are_named_by_what_they_are():
     text = printed(1.0, [1.0])
     assert "median 56.7 m/s, dispersion 0.188" in text and "scale 60.0 m/s, shape 8" in text and "param" not in text
-    assert "not fitted: the curve stays at 0" in text and "type0 (100% of houses, at 41.2 m/s)" in text
+    assert "not fitted: the curve stays at 0" in text and "type0 (100% of houses, at a median of 41.2 m/s)" in text
 
 
 def test_a_curve_that_levels_off_near_90_percent_has_no_speed_for_it():

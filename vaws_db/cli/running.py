@@ -44,7 +44,10 @@ def _mean_damage_line(run: RunResult) -> str:
 
 def _first_failure_lines(run: RunResult) -> list[str]:
     shown = run.first_failures[:3]
-    types = [f"{each.type_name} ({each.share:.0%} of houses, at {round(each.wind_speed, 1):g} m/s)" for each in shown]
+    types = [
+        f"{each.type_name} ({each.share:.0%} of houses, at a median of {round(each.wind_speed, 1):g} m/s)"
+        for each in shown
+    ]
     lines = [f"Fails first: {', '.join(types) or 'no connection fails'}"]
     if sum(each.share for each in shown) > 1.005:
         lines.append(
