@@ -48,7 +48,8 @@ def commands_page():
 PYTHON_INTRODUCTION = """\
 # Python API
 
-Each command is a method of the object that `vaws_db.open` returns. This example works after `vawsdb demo`:
+Each command except `serve` is a method of the object that `vaws_db.open` returns.
+This example works after `vawsdb demo`:
 
 ```python
 import vaws_db
@@ -61,8 +62,8 @@ print(db.compare(before, after, region="C").table)
 ```
 
 - A method returns a pandas frame or one of the [results](#results) below. Bad input raises `vaws_db.VawsError`.
-- What one method returns goes into the next. A stored version or a run's result stands for its scenario or its run,
-  and a study for its name. What `new`, `checkout` and `export` return stands for the path that they wrote.
+- You can pass what one method returns to the next. A stored version or a run's result stands for its scenario or its
+  run, and a study for its name. What `new`, `checkout` and `export` return stands for the path that they wrote.
 - `progress` is a function of `(done, total)`. An exception from it stops the work, and no part of a run is stored.
 - The public API is what `vaws_db` exports. The modules inside it may change in any release.
 

@@ -284,9 +284,9 @@ class Database:
     ) -> StoredVersion:
         """Store an edited copy of the scenario `base` as the next version of `name`.
 
-        `settings` are by `section.key`. `strengthen` has a factor by group, connection type or glob of types, or by
+        `settings` are by `section.key`. `strengthen` has a factor by group, connection type or pattern of types, or by
         `coverage:X`. `protect` has the mean debris momentum, in kg·m/s, that the coverages X resist. X is a description
-        such as `window`, or a glob of coverage types. `sql` edits the rows of the input tables.
+        such as `window`, or a pattern of coverage types. `sql` edits the rows of the input tables.
         `cost` is in dollars, and adds to the retrofit cost of the base.
         """
         from vaws_db.studies.derive import derive
@@ -495,8 +495,8 @@ class Database:
     ) -> Written:
         """Save one of a report's charts as PNG, SVG or PDF, by the ending of `output`. Returns any warnings.
 
-        `vawsdb plot --help` lists the kinds. The options from `group` to `fixed_scale` choose what a report's
-        pickers would. The rest is as in `report`.
+        `vawsdb plot --help` lists the kinds. The options from `group` to `fixed_scale` choose what is drawn, as
+        the lists in a report do. The rest is as in `report`.
         """
         from vaws_db.report.plot import Choices, save_plot
         from vaws_db.studies.economics import PricingOptions

@@ -6,7 +6,7 @@ from vaws_db.errors import VawsError
 
 
 class Progress:
-    """Hears how long work is going. Subclass it to show that. An exception from `advance` stops the work."""
+    """Receives the progress of long work, for a subclass to show. An exception from `advance` stops the work."""
 
     def advance(self, done: int, total: int) -> None:
         """Called whenever more of the work is done."""
