@@ -64,7 +64,7 @@ def test_the_summary_says_when_damage_comes_and_what_fails_first(cli, db, tmp_pa
     db.import_scenario(house.write(tmp_path / "shed"))
     printed = cli("run", "shed")
     assert "10% at 42.5 m/s, 50% at 52.5 m/s, 90% not reached" in printed.stdout
-    assert "Fails first: sheeting (100% of houses, at 50 m/s)" in printed.stdout
+    assert "Fails first: sheeting (100% of houses, at a median of 50 m/s)" in printed.stdout
     assert "not fitted" in printed.stdout
     assert "Simulating" not in printed.stderr
 
