@@ -6,6 +6,7 @@
 -- @param old  The same. Default: what `new` was derived from, or else its previous version.
 
 WITH latest AS (
+    -- Only this private table has the order of versions that were stored in the same second.
     SELECT arg_max(name || '@' || version, version_id) AS ref
     FROM vaws_store.versions WHERE kind = 'scenario' AND NOT removed
 ),

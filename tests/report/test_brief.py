@@ -7,6 +7,7 @@ import shutil
 from contextlib import closing
 
 import pytest
+from houses import House
 from pypdf import PdfReader
 from report_pages import AWKWARD, LONG_MEASURES, Page
 
@@ -48,7 +49,7 @@ def test_many_measures_and_warnings_keep_to_two_pages_and_say_what_is_left_out(b
     page = Page(tmp_path / "brief.html")
     options = [option.partition("\n")[0] for option in page.tables["The options"].Option]
     assert options[:2] == ["doing nothing", study.ranking.measures[0].replace("+", " + ")]
-    assert f"These are {len(options) - 1} of the 15 options" in first
+    assert f"These are {len(options)} of the 16 options" in first
     shown = sum(warning[1:] in page.text for warning in warnings)
     assert len(warnings) > 16 and f"Read the {len(warnings)} warnings" in first
     assert shown > 0 and f"no room here for {len(warnings) - shown} more warnings" in second
@@ -84,12 +85,35 @@ def test_its_command_line_gives_the_same_figures(stored, cli, tmp_path):
     (line,) = [piece for piece in page.pieces if piece.startswith("vawsdb run")]
     *runs, compare = (shlex.split(command)[1:] for command in line.split(" && "))
     for run in runs:
+        assert f"{run[1]} (hash " in page.text
         cli(*run)
     again = cli.json(*compare)[1]
     assert again["run_id"] == 4 and "Site: Here" in page.text
     assert again["npv"] == pytest.approx(
         vaws_db.open(stored.path).compare(1, 2, region="C", terrain=2.5, life=30).table.npv[1]
     )
+
+
+def test_it_gives_the_limits_of_a_house_that_comes_from_a_description(described, stored, tmp_path):
+    db = vaws_db.open(shutil.copy(described.path, tmp_path))
+    db.report(
+        db.run(db.derive("hut", "strapped", strengthen={"rafter": 2}), models=2),
+        brief=True,
+        output=tmp_path / "hut.html",
+    )
+    assert "footings never fail" in Page(tmp_path / "hut.html").text
+    stored.report(1, brief=True, output=tmp_path / "roof.html")
+    assert "footings" not in Page(tmp_path / "roof.html").text
+
+
+def test_the_first_page_says_when_the_best_option_is_not_surely_ahead_of_the_next(browser, db, tmp_path):
+    db.import_scenario(House().speeds(20, 80, 5).add_type("sheeting", cv=0.3).write(tmp_path / "roof"))
+    db.run("roof", models=200)
+    for seed, name in enumerate(("ties", "twin"), start=5):  # the same retrofit, on other houses
+        db.run(db.derive("roof", name, strengthen={"sheeting": 1.5}, cost=10), models=200, seed=seed)
+    db.report("roof", "ties", "twin", region="D", brief=True, output=tmp_path / "brief.html")
+    first, _ = printed(browser, tmp_path / "brief.html")
+    assert re.search(r"best option is (ties|twin).*sure that it beats the next option, (?!\1)(ties|twin)\.", first)
 
 
 def test_names_stay_text(awkward, tmp_path):

@@ -94,7 +94,7 @@ def test_the_command(awkward, cli, tmp_path):
     written = cli.json("report", 1, 2, "--region", "C", "--budget", "5", "-o", "r.html", "--db", awkward[0].path)
     assert written["path"] == "r.html"
     assert "No option within $5 pays for itself" in Page(tmp_path / "r.html").text
-    assert "must end in .html" in cli("report", "1", "-o", "r.pdf", code=1).stderr
+    assert ".html. For a PDF, open" in cli("report", "1", "-o", "r.pdf", code=1).stderr
     assert "exactly one" in cli("report", "-o", "r.html", code=2).stderr
 
 

@@ -8,6 +8,9 @@ import re
 import pytest
 from served import AWKWARD, commands, errors
 
+from vaws_db.export.formats import FORMATS
+from vaws_db.serve.routes.downloading import EXPORTS
+
 OF_BATTENS = "select conn_name, {} from connection_results where group_name = 'batten'"
 
 
@@ -15,6 +18,10 @@ def figures(page):
     """The data of each chart on a page, by its title."""
     found = re.findall(r'<figure.*?<h4>(.*?)</h4>.*?<script type="application/json">(.*?)</script>', page, re.DOTALL)
     return {html.unescape(title): json.loads(spec)["datasets"] for title, spec in found}
+
+
+def test_the_app_offers_every_format_of_export():
+    assert {export.to for export in EXPORTS.values()} == set(FORMATS)
 
 
 def test_every_page_opens_on_an_empty_database(empty_app):

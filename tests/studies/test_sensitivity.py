@@ -136,7 +136,7 @@ def test_the_default_inputs_are_printed_and_an_idle_one_gets_no_share(housed, wr
 def test_too_few_draws_give_no_shares_and_say_how_many_would(housed, written):
     study = written(ONE_MEASURE)  # nine inputs
     result = housed.sensitivity(study, draws=19, models=5)
-    assert any("--draws 20 or more" in warning for warning in result.warnings)
+    assert any("20 draws or more" in warning for warning in result.warnings)
     assert "too few" in result.verdicts[""] and "too few" in result.unexplained_in_words()
     nulls = "select count(*) as n from sensitivity_inputs where share is null and worth_knowing is null"
     assert housed.sql(nulls)["n"][0] == 9

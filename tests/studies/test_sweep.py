@@ -119,7 +119,7 @@ def test_it_says_when_the_runs_cannot_tell_the_best_from_the_next(own, study):
     saved = own.compare("house", "straps", region="C").table.iloc[1]
     cost = saved.npv + saved.cost - 1
     text = STUDY.rpartition("[[measure]]")[0].replace("shed", "house").replace("sheeting", "rafter")
-    assert "cannot tell screws from doing nothing" in own.sweep(study(text.replace("100", str(cost)))).verdicts[""]
+    assert "screws over doing nothing is within" in own.sweep(study(text.replace("100", str(cost)))).verdicts[""]
 
 
 MANY = "".join(f'[[measure]]\nname = "m{n}"\ncost = 1\nstrengthen = {{ sheeting = 2 }}\n' for n in range(30))
@@ -210,3 +210,23 @@ def test_measures_whose_joined_names_are_too_long_for_a_scenario_are_swept(db, t
     ranking = db.sweep(study).ranking
     assert "+".join(names) in list(ranking["measures"])
     assert ranking["scenario"].nunique() == 8
+
+
+def test_a_file_a_name_and_a_house_are_told_apart_where_one_is_given_for_another(own, study, tmp_path):
+    path = study(STUDY)
+    own.sweep(path)
+    with pytest.raises(VawsError, match="not its file. The stored ones are s$"):
+        own.study(path.name)
+    with pytest.raises(VawsError, match="give the study's .toml file, not its name"):
+        own.sensitivity("s")
+    with pytest.raises(VawsError, match="has 1 error\n.*describes a house"):
+        own.sweep(own.new(tmp_path / "hut.toml").house)
+
+
+def test_the_command_explains_a_negative_saving_and_names_the_next_step(db, cli, tmp_path):
+    db.import_scenario(House().speeds(20, 80, 5).add_type("sheeting", cv=0.3).write(tmp_path / "roof"))
+    measure = '[[measure]]\nname = "worse"\ncost = 1\nstrengthen.sheeting = 0.5\n'
+    (tmp_path / "s.toml").write_text('base = "roof"\nmodels = 100\n[hazard]\nregion = "D"\n' + measure)
+    printed = cli("sweep", "s.toml")
+    assert "A saving below 0 need not be a mistake" in printed.stdout
+    assert printed.stderr.endswith("vawsdb report --study s -o report.html\n")

@@ -36,7 +36,7 @@ def _left_out(compared: Compared, labels: list[str]) -> str:
     if len(labels) == len(compared.subjects):
         return ""
     if compared.study:
-        return f" The chart shows {len(labels) - 1} of the {len(compared.subjects) - 1} options, single measures first."
+        return f" The chart shows only {len(labels)} of the {len(compared.subjects)} options, single measures first."
     which = "those with the highest net present value" if compared.hazard else "the first that were given"
     return f" The chart shows {len(labels) - 1} of the {len(compared.subjects) - 1} other runs: {which}."
 

@@ -88,6 +88,7 @@ class Compared:
     discount: float = 0.0  # per year
     life: float = 0.0  # years
     best: int | None = None  # the position of the run with the highest net present value within the budget
+    close_second: int | None = None  # the position of the next best run, if the lead is within sampling error
     budget: float | None = None
     study: str | None = None
     varied: str = ""  # the settings that this part of a study has

@@ -166,7 +166,7 @@ def net_gain(compared: Compared, positions: Sequence[int] | None = None) -> Figu
         "95 % interval that comes from simulating a limited number of houses. It does not cover errors in the inputs."
     )
     if len(options) < len(compared.subjects) - 1:
-        caption += f" The chart shows {len(options)} of the {len(compared.subjects) - 1} options."
+        caption += f" The chart shows only {len(options)} of the options."
     return Figure("What each option gains", chart, {"options": options}, caption)
 
 

@@ -1,6 +1,5 @@
 """The bundled house: a tour of it, and a copy to edit."""
 
-import re
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
@@ -9,6 +8,7 @@ import typer
 
 import vaws_db
 from vaws_db.cli.app import DbOption, Format, FormatOption, app, example
+from vaws_db.cli.next_step import command_to_paste
 from vaws_db.cli.output import print_result, say, tell
 from vaws_db.cli.retrofit_tables import print_study
 
@@ -16,18 +16,6 @@ ReportOption = Annotated[Path, typer.Option("--output", "-o", metavar="FILE", he
 NewArgument = Annotated[
     Path, typer.Argument(metavar="PATH", help="A new .toml file for a description, or a new or empty folder.")
 ]
-
-
-def _word(value: object) -> str:
-    """The value as one word of a command. Where it needs quotes they are double, which every system's shell reads."""
-    return str(value) if re.fullmatch(r"[\w./\\:-]+", str(value)) else f'"{value}"'
-
-
-def _command(*words: object, database: Path) -> str:
-    """A command to paste where the user stands. It names the database unless that is the usual one."""
-    if database != Path("vaws.duckdb").resolve():
-        words = (*words, "--db", database)
-    return "  vawsdb " + " ".join(map(_word, words))
 
 
 @app.command(epilog=example("demo"))
@@ -48,7 +36,8 @@ def demo(
     if tour.sensitivity is not None:
         return show(tour.sensitivity.verdicts[""])
     show("To see how often the best option pays when the inputs are uncertain, run this. It takes some minutes.")
-    show(_command("sensitivity", output.expanduser().with_name(tour.study_file.name), database=database.path))
+    study_file = output.expanduser().with_name(tour.study_file.name)
+    show(command_to_paste("sensitivity", study_file, database=database.path))
 
 
 @app.command(epilog=example("new my_house.toml", "new my_house"))
@@ -60,7 +49,7 @@ def new(folder: NewArgument, form: FormatOption = Format.table, db: DbOption = N
     naming = () if made.scenario == own_name else ("--name", made.scenario)
     lines = [
         f"Wrote {made.house} and {made.study}. Edit them, then:",
-        _command("import", made.house, *naming, database=database.path),
-        _command("sweep", made.study, database=database.path),
+        command_to_paste("import", made.house, *naming, database=database.path),
+        command_to_paste("sweep", made.study, database=database.path),
     ]
     print_result(asdict(made), form, "\n".join(lines))

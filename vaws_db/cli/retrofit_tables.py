@@ -18,7 +18,15 @@ if TYPE_CHECKING:
 MOST_WARNINGS = 12
 _INTERVAL = "95 % interval"
 _STYLES = {"cost": "z,.0f", "v50": ".1f", "npv": "z,.0f", "bcr": "z.2f", "di_saved": "z.3f"}
-_UNITS = "Money is in dollars. v50 is the speed of half damage in m/s, and aal is the average annual loss."
+_UNITS = (
+    "Money is in dollars, and aal is the average annual loss. "
+    "v50 is the speed of half damage in m/s, and is blank where damage never reaches half."
+)
+_STAR = "* marks an option whose annual loss is lower than that of every cheaper one. It need not pay."
+_NEGATIVE_SAVING = (
+    "A saving below 0 need not be a mistake. Weak cladding tears off early, which unloads the frame, "
+    "while cladding that holds can take the frame and the walls with it."
+)
 
 
 def _span(low: float, high: float, style: str) -> str:
@@ -98,7 +106,10 @@ def print_study(study: Study, form: Format) -> None:
         print_frame(study.ranking, form)
         print_notes(study.notes, warnings, form)
         return
-    print_notes([*study.notes, _UNITS, "* marks the options that no cheaper one beats."], warnings, form)
+    notes = [*study.notes, _UNITS, _STAR]
+    if (study.ranking["aal_saved_high"] < 0).any():
+        notes.append(_NEGATIVE_SAVING)
+    print_notes(notes, warnings, form)
     for varied, table in study.ranking.groupby("varied", sort=False):
         with_settings = f" with {varied}" if varied else ""
         models = int(table["n_models"].iloc[0])

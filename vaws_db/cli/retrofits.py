@@ -19,7 +19,8 @@ from vaws_db.cli.app import (
     only_one,
     pairs,
 )
-from vaws_db.cli.output import say
+from vaws_db.cli.next_step import command_to_paste
+from vaws_db.cli.output import say, tell
 from vaws_db.cli.pricing import (
     BudgetOption,
     DiscountOption,
@@ -134,8 +135,12 @@ def sweep(
     from vaws_db.cli.progress_bar import progress_bar
 
     only_one(threads=threads, workers=workers, scheduler=scheduler)
+    database = vaws_db.open(db)
     with progress_bar() as progress:
-        result = vaws_db.open(db).sweep(
+        result = database.sweep(
             study, budget=budget, threads=threads, workers=workers, scheduler=scheduler, progress=progress
         )
     print_study(result, form)
+    if form == Format.table:
+        tell("To write the study's report, run this:")
+        tell(command_to_paste("report", "--study", result.name, "-o", "report.html", database=database.path))

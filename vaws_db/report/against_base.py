@@ -13,7 +13,7 @@ from vaws_db.store.runs import RunRef
 from vaws_db.store.studies import find_study
 from vaws_db.studies.compare import Comparison, compare_runs
 from vaws_db.studies.economics import Pricing
-from vaws_db.studies.ranking import option_name, rank_study, ranked, verdict
+from vaws_db.studies.ranking import Lead, lead_of_best, option_name, rank_study, ranked, verdict
 from vaws_db.studies.values import NO_MEASURE
 
 
@@ -46,6 +46,14 @@ def _compared(
     )
 
 
+def _with_verdict(compared: Compared, words: str, lead: Lead | None) -> Compared:
+    """The comparison with its verdict, and with the run that its best option is not surely ahead of."""
+    if lead is None or not lead.within_sampling_error:
+        return replace(compared, verdict=words)
+    run_ids = [subject.run_id for subject in compared.subjects]
+    return replace(compared, verdict=words, close_second=run_ids.index(lead.next_run_id))
+
+
 def compared_runs(
     sql: DuckDBPyConnection, refs: Sequence[RunRef], pricing: Pricing | None, budget: float | None, warnings: list[str]
 ) -> Compared:
@@ -60,7 +68,7 @@ def compared_runs(
     names = [subject.tag if subject.label == NO_MEASURE else subject.label for subject in subjects[1:]]
     ranking = ranked(comparison.table.assign(measures=[NO_MEASURE, *names]), budget)
     compared = _compared(sql, subjects, comparison, ranking, budget)
-    return replace(compared, verdict=verdict(sql, ranking, pricing, budget))
+    return _with_verdict(compared, verdict(sql, ranking, pricing, budget), lead_of_best(sql, ranking, pricing, budget))
 
 
 def option_label(measures: str) -> str:
@@ -81,11 +89,14 @@ def compared_study(sql: DuckDBPyConnection, name: str, budget: float | None) -> 
     record = find_study(sql, name)
     study = rank_study(sql, record if budget is None else replace(record, budget=budget))
     measures = {option.run_id: option.measures for option in record.options}
+    pricing = Pricing(record.hazard, record.discount, record.life)
     cases = []
     for varied, comparison in study.comparisons.items():
         base, *others = read_subjects(sql, list(comparison.table.run_id))
         subjects = [replace(base, label=option_name(NO_MEASURE))]
         subjects += [_as_option(subject, measures[subject.run_id]) for subject in others]
-        case = _compared(sql, subjects, comparison, study.ranking[study.ranking.varied == varied], study.budget)
-        cases.append(replace(case, study=study.name, varied=varied, verdict=study.verdicts[varied]))
+        ranking = study.ranking[study.ranking.varied == varied]
+        case = _compared(sql, subjects, comparison, ranking, study.budget)
+        case = _with_verdict(case, study.verdicts[varied], lead_of_best(sql, ranking, pricing, study.budget))
+        cases.append(replace(case, study=study.name, varied=varied))
     return cases

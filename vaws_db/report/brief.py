@@ -16,6 +16,7 @@ from vaws_db.report.brief_basis import assumptions, reproduction, warnings_by_re
 from vaws_db.report.heading import Heading, today, usual_title
 from vaws_db.report.reading import read_curves, read_record, scenario_of
 from vaws_db.store.database_file import DatabaseFile
+from vaws_db.store.descriptions import comes_from_description
 from vaws_db.studies.sensitivity_result import Sensitivity, current_sensitivity
 
 _USUAL_ROWS = 7  # all the options of three measures
@@ -32,6 +33,7 @@ def brief_page(file: DatabaseFile, cases: Sequence[Compared], heading: Heading) 
     with file.reading(all_cores=True) as sql:
         base = read_curves(sql, featured[0], scenario_of(sql, featured[0]))
         records = [read_record(sql, subject) for subject in featured]
+        is_described = comes_from_description(sql, records[0].version)
         sensitivity = current_sensitivity(sql, compared.study, compared.budget) if compared.study else None
     title = heading.title or usual_title(compared)
     byline = heading.byline(today())
@@ -47,7 +49,7 @@ def brief_page(file: DatabaseFile, cases: Sequence[Compared], heading: Heading) 
     else:
         first = _options_sheet(compared, top, chances, room=paper.PAGE_HEIGHT - paper.heading_height(title, byline))
 
-    basis = assumptions(cases, featured, base, sensitivity)
+    basis = assumptions(cases, featured, base, sensitivity, is_described=is_described)
     second = _basis_sheet(_second_chart(compared, base), basis, warnings, reproduction(compared, records))
     return render_brief(title, byline, [first, second])
 

@@ -56,6 +56,9 @@ def _when_one_pays(compared: Compared, position: int, chances: Chances) -> list[
     ]
     if not best.npv_low > 0:
         sentences.append("Too few houses were simulated to be sure that it beats doing nothing.")
+    elif compared.close_second is not None:
+        rival = compared.subjects[compared.close_second].label
+        sentences.append(f"Too few houses were simulated to be sure that it beats the next option, {rival}.")
     return sentences + _on_chance(compared, position, chances)
 
 
@@ -128,7 +131,7 @@ def options_table(compared: Compared, shown: Sequence[int], chances: Chances) ->
     if chances:
         columns["Chance that it pays"] = ([chances.get(position) for position in positions], "s")
     if len(positions) < len(compared.subjects):
-        caption += f" These are {len(shown)} of the {len(compared.subjects) - 1} options: the full report has them all."
+        caption += f" These are {len(positions)} of the {len(compared.subjects)} options: the full report has them all."
     marked = [positions.index(compared.best or 0)] if compared.hazard else []
     asides = [_clipped(aside, _LONGEST_IN_TABLE) for aside in asides_of(compared, positions)]
     return Table.of_columns("The options", columns, caption, marked=marked, asides=asides)

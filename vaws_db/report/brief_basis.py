@@ -15,6 +15,10 @@ from vaws_db.version import __version__
 _MOST_NOTES = 8
 _MOST_OTHER_CASES = 3
 _MOST_NAMED_RUNS = 4
+_LIMITS_OF_A_DESCRIPTION = (
+    "The walls fall only after the roof's frame has gone, and the footings never fail. If they could fail first in "
+    "the real house, a stronger roof saves less than these pages say."
+)
 
 
 def _method(base: Curves) -> str:
@@ -62,12 +66,22 @@ def _other_cases(cases: Sequence[Compared]) -> str:
 
 
 def assumptions(
-    cases: Sequence[Compared], featured: Sequence[Subject], base: Curves, sensitivity: Sensitivity | None
+    cases: Sequence[Compared],
+    featured: Sequence[Subject],
+    base: Curves,
+    sensitivity: Sensitivity | None,
+    *,
+    is_described: bool,
 ) -> Part:
-    """What the first case rests on. `featured` are the runs that the answer is about, and `base` is the first."""
+    """What the first case rests on. `featured` are the runs that the answer is about, and `base` is the first.
+
+    `is_described` says whether the base was generated from a description.
+    """
     compared = cases[0]
     has_options = len(compared.subjects) > 1
     paragraphs = [_method(base)]
+    if is_described:
+        paragraphs.append(_LIMITS_OF_A_DESCRIPTION)
     if compared.hazard or has_options:
         paragraphs.append(_notes(compared))
     if compared.hazard and has_options:
@@ -114,9 +128,6 @@ def warnings_part(warnings: Sequence[str], shown: int) -> Part:
 
 def reproduction(compared: Compared, records: Sequence[RunRecord]) -> Part:
     """The command line that gives the answer again. `records` are those of the featured runs."""
-    base = records[0].version
-    needs = (
-        f"Run this line with vawsdb {__version__}, on a database in which {base.ref} has the hash "
-        f"{base.content_hash[:SHORT_HASH]}:"
-    )
+    versions = dict.fromkeys(f"{each.version.ref} (hash {each.version.content_hash[:SHORT_HASH]})" for each in records)
+    needs = f"Run this line with vawsdb {__version__}, on a database that holds {' and '.join(versions)}:"
     return Part("To reproduce the answer", [Text(needs), Text(command_line(compared, records), "command")])

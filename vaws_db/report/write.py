@@ -43,7 +43,8 @@ def write_report(
     heading = Heading(title, site, author)
     target = file.output(output, hazard=pricing.hazard_path)
     if target.suffix.lower() not in (".html", ".htm"):
-        raise VawsError(f"cannot write {output}: a report's name must end in .html")
+        for_pdf = ". For a PDF, open that file in a browser and print it" if target.suffix.lower() == ".pdf" else ""
+        raise VawsError(f"cannot write {output}: a report's name must end in .html{for_pdf}")
     with written_aside(target) as aside, unvalidated():
         if scenario is not None:
             options = request.money_options | {"brief": brief}

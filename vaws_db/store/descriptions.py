@@ -7,6 +7,7 @@ description, because the text would not be true of it.
 from duckdb import DuckDBPyConnection
 
 from vaws_db.store.catalogue import Version, scalar
+from vaws_db.store.lineage import lineage_of
 
 
 def description_of(sql: DuckDBPyConnection, version: Version) -> str | None:
@@ -15,6 +16,13 @@ def description_of(sql: DuckDBPyConnection, version: Version) -> str | None:
         sql, f"SELECT description FROM vaws_store.descriptions WHERE version_id = {version.version_id:d}"
     )
     return text
+
+
+def comes_from_description(sql: DuckDBPyConnection, version: Version) -> bool:
+    """Whether the version, or one that it was derived from, was imported from a description."""
+    query = "SELECT name, version FROM vaws_store.descriptions JOIN vaws_store.versions USING (version_id)"
+    described = set(sql.execute(query).fetchall())
+    return not described.isdisjoint(lineage_of(sql, version))
 
 
 def keep_description(sql: DuckDBPyConnection, version: Version, text: str) -> bool:

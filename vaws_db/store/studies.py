@@ -97,6 +97,14 @@ def store_study(sql: DuckDBPyConnection, study: StudyRecord) -> None:
     )
 
 
+def _hint_on_name(sql: DuckDBPyConnection, name: str) -> str:
+    """The end of a message about a name that no stored study has."""
+    names = [known for (known,) in sql.execute("SELECT DISTINCT name FROM vaws_store.studies ORDER BY name").fetchall()]
+    if names and name.lower().endswith(".toml"):
+        return f": give the name of a study, not its file. The stored ones are {', '.join(names)}"
+    return suggestion(name, names) or ": run `vawsdb sweep` first"
+
+
 def find_study(sql: DuckDBPyConnection, name: str) -> StudyRecord:
     """The last complete sweep of a study. It refuses one whose runs are not all stored."""
     study = last_sweep(sql, name)
@@ -105,8 +113,7 @@ def find_study(sql: DuckDBPyConnection, name: str) -> StudyRecord:
             raise VawsError(
                 f"the sweep of study '{name}' did not finish: run it again, and it goes on where it stopped"
             )
-        names = [known for (known,) in sql.execute("SELECT DISTINCT name FROM vaws_store.studies").fetchall()]
-        raise VawsError(f"there is no study '{name}'{suggestion(name, names) or ': run `vawsdb sweep` first'}")
+        raise VawsError(f"there is no study '{name}'{_hint_on_name(sql, name)}")
     stored = {run_id for (run_id,) in sql.execute("SELECT run_id FROM runs").fetchall()}
     for option in study.options:
         if option.run_id not in stored:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import chain, groupby
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 from duckdb import DuckDBPyConnection
@@ -88,6 +89,25 @@ def ranked(table: pd.DataFrame, budget: float | None) -> pd.DataFrame:
     return table.assign(best=table.index == _affordable(table, budget).index[0])
 
 
+class Lead(NamedTuple):
+    """How far the best option is ahead of the next."""
+
+    next_run_id: int
+    npv: float
+    within_sampling_error: bool
+
+
+def lead_of_best(sql: DuckDBPyConnection, table: pd.DataFrame, pricing: Pricing, budget: float | None) -> Lead | None:
+    """The lead in a `ranked` table, or None if only one option is within the budget."""
+    run_ids = [int(run_id) for run_id in _affordable(table, budget)["run_id"]]
+    if len(run_ids) < 2:
+        return None
+    best, second, *_ = run_ids
+    # The intervals of two options overlap far more often than their paired difference includes 0.
+    difference = compare_runs(sql, [second, best], pricing).table.iloc[1]
+    return Lead(second, float(difference["npv"]), bool(difference["npv_low"] < 0))
+
+
 def _verdict_sentences(
     sql: DuckDBPyConnection, table: pd.DataFrame, pricing: Pricing, budget: float | None
 ) -> Iterator[str]:
@@ -103,15 +123,12 @@ def _verdict_sentences(
         )
     else:
         yield f"No option{within} pays for itself."
-    if len(options) > 1:
-        second = options.iloc[1]
-        second_name = option_name(second["measures"])
-        # The intervals of two options overlap far more often than their paired difference includes 0.
-        lead = compare_runs(sql, [int(second["run_id"]), int(best["run_id"])], pricing).table.iloc[1]
-        if lead["npv_low"] < 0:
-            yield f"These runs cannot tell {best_name} from {second_name}: more models may."
+    if lead := lead_of_best(sql, table, pricing, budget):
+        second_name = option_name(options.iloc[1]["measures"])
+        if lead.within_sampling_error:
+            yield f"The lead of {best_name} over {second_name} is within sampling error. More models may settle it."
         else:
-            yield f"In NPV, {best_name} is {dollars(lead['npv'])} ahead of the next option, {second_name}."
+            yield f"In NPV, {best_name} is {dollars(lead.npv)} ahead of the next option, {second_name}."
     safest = options.sort_values(["aal", "cost"], kind="stable").iloc[0]
     if budget is not None and safest["run_id"] != best["run_id"]:
         yield f"The lowest annual loss{within} is {dollars(safest['aal'])}, with {option_name(safest['measures'])}."

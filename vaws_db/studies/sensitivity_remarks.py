@@ -93,17 +93,17 @@ def warnings_on(plan: Plan, curves: Sequence[Curves]) -> Iterator[str]:
     if plan.models < FEW_MODELS:
         yield (
             f"the draws rest on only {plan.models:,} houses, so another seed may move the chances by 0.1 or more: "
-            "use more --models"
+            "simulate more houses"
         )
     if not plan.can_rank_inputs:
         yield (
             f"with only {plan.distinct_draws} draws, the percentiles are rough, and the inputs have no share or "
-            f"worth_knowing: those take --draws {plan.draws_to_rank_inputs} or more"
+            f"worth_knowing: those take {plan.draws_to_rank_inputs} draws or more"
         )
     elif plan.distinct_draws < FEW_DRAWS:
         yield (
             f"with only {plan.distinct_draws} draws, the percentiles and the ranking of the inputs are rough: "
-            "use more --draws"
+            "make more draws"
         )
     most_measures = max(len(option.chosen) for option in plan.options)
     for option, own in zip(plan.options, curves, strict=True):

@@ -1,5 +1,6 @@
 """Reading a study: a base scenario, measures to try in every combination, and settings to vary."""
 
+import os
 import re
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -190,7 +191,12 @@ def _size(study: Section, key: str) -> int | None:
 
 def read_study(path: Path, problems: Problems) -> StudyFile:
     """The study in a file. Raises InputError with all that is wrong. Whether its edits fit its base is not checked."""
+    if path.suffix.lower() != ".toml" and not os.path.exists(path):
+        problems.error(path.name, None, None, None, "does not exist: give the study's .toml file, not its name")
+        problems.raise_errors(str(path))
     study = read_toml(path, problems)
+    if study is not None and "shape" in study.values and "base" not in study.values:
+        problems.error(path.name, None, None, None, "describes a house: import it, and give the file of a study of it")
     problems.raise_errors(str(path))
     assert study is not None
     study.allow(*_KEYS)
