@@ -34,9 +34,7 @@ SchedulerOption = Annotated[
 ScenarioArgument = Annotated[
     str, typer.Argument(metavar="REF", help="A scenario: NAME for its newest version, or NAME@3.")
 ]
-RunsArgument = Annotated[
-    list[str], typer.Argument(metavar="RUN...", help="Run ids, or scenarios for their newest runs.")
-]
+RunsArgument = Annotated[list[str], typer.Argument(metavar="RUN", help="Run ids, or scenarios for their newest runs.")]
 
 
 def example(*commands: str) -> str:

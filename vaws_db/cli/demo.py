@@ -22,7 +22,7 @@ NewArgument = Annotated[
 def demo(
     output: ReportOption = Path("gable_retrofits.html"), form: FormatOption = Format.table, db: DbOption = None
 ) -> None:
-    """Rank the retrofits of the bundled house, and write their report."""
+    """Rank the bundled house's retrofits, and write their report."""
     from vaws_db.cli.progress_bar import progress_bar
 
     tell("The bundled house is a 1960s Queensland house in a suburb. Its strengths and repair rates are published.")
@@ -42,7 +42,10 @@ def demo(
 
 @app.command(epilog=example("new my_house.toml", "new my_house"))
 def new(folder: NewArgument, form: FormatOption = Format.table, db: DbOption = None) -> None:
-    """Write a house to edit, as a short description or as a VAWS folder, with a study of its retrofits."""
+    """Write a house to edit, with a study of its retrofits.
+
+    The house is a short description if PATH ends in .toml, and else a VAWS folder.
+    """
     database = vaws_db.open(db)
     made = database.new(folder)
     own_name = made.house.absolute().name if made.house == made.folder else made.house.stem

@@ -32,7 +32,7 @@ def export(
         typer.Option("--output", "-o", metavar="PATH", help="A file; for csv, parquet, pelicun and oasis, a folder."),
     ],
     runs: Annotated[
-        list[str] | None, typer.Argument(metavar="RUN...", help="Run ids, or scenarios for their newest runs.")
+        list[str] | None, typer.Argument(metavar="RUN", help="Run ids, or scenarios for their newest runs.")
     ] = None,
     study: Annotated[
         str | None, typer.Option(metavar="NAME", help="Every run of this study. For duckdb, the study goes too.")

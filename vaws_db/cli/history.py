@@ -87,7 +87,10 @@ def show(
     form: FormatOption = Format.table,
     db: DbOption = None,
 ) -> None:
-    """Summarise a version or a run: origin, settings, sizes, warnings and any description."""
+    """Summarise a version or a run.
+
+    It prints the origin, the settings, the sizes of the tables, the warnings and any description.
+    """
     frame = vaws_db.open(db).show(ref, kind=kind)
     if form != Format.table:
         return print_frame(frame, form)

@@ -32,7 +32,7 @@ def _counted(count: int, noun: str) -> str:
 
 @app.command(epilog=example("check housetype1c/", "check my_house.toml"))
 def check(path: SourceArgument, form: FormatOption = Format.table, db: DbOption = None) -> None:
-    """Report all that is wrong with a VAWS folder or a description of a house."""
+    """List what is wrong with a VAWS folder or a description."""
     from vaws_db.inputs.problems import Problem
 
     problems = vaws_db.open(db).check(path)
@@ -54,5 +54,5 @@ def import_scenario(
     form: FormatOption = Format.table,
     db: DbOption = None,
 ) -> None:
-    """Check a VAWS folder or a description of a house, and store it as a version."""
+    """Check a VAWS folder or a description, and store it."""
     print_version(vaws_db.open(db).import_scenario(path, name=name, message=message), form)

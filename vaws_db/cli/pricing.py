@@ -18,7 +18,7 @@ TerrainOption = Annotated[
     typer.Option(
         "--terrain",
         metavar="1|2|2.5|3|4",
-        help="The terrain category of the site. Default: the run's own, with --region and without --site-factor.",
+        help="The site's terrain category. With --region and no --site-factor, the default is the run's own.",
     ),
 ]
 SiteFactorOption = Annotated[

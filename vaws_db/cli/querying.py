@@ -11,9 +11,7 @@ from vaws_db.cli.output import print_frame, say, tell, warn
 
 @app.command(epilog=example("query", "query weakest_link --param run=housetype1c"))
 def query(
-    name: Annotated[
-        str | None, typer.Argument(metavar="[NAME]", help="Without a name, the queries are listed.")
-    ] = None,
+    name: Annotated[str | None, typer.Argument(metavar="NAME", help="Without a name, the queries are listed.")] = None,
     param: Annotated[
         list[str] | None, typer.Option(metavar="K=V", help="A parameter of the query. Can be repeated.")
     ] = None,

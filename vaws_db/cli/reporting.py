@@ -23,9 +23,11 @@ from vaws_db.report.written import Written
 
 Runs = Annotated[
     list[str] | None,
-    typer.Argument(metavar="[RUN]...", help="Run ids, or scenarios for their newest runs. The base comes first."),
+    typer.Argument(metavar="RUN", help="Run ids, or scenarios for their newest runs. The base comes first."),
 ]
-Study = Annotated[str | None, typer.Option(metavar="NAME", help="A swept study, in place of runs.")]
+Study = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The name of a study that has been swept, in place of runs.")
+]
 Scenario = Annotated[str | None, typer.Option(metavar="REF", help="A scenario's inputs, in place of runs.")]
 
 
@@ -68,7 +70,7 @@ def report(
     form: FormatOption = Format.table,
     db: DbOption = None,
 ) -> None:
-    """Write results and inputs as one HTML file that works offline."""
+    """Write results and inputs as one offline HTML file."""
     _one_subject(runs, study, scenario)
     only_one(region=region, hazard=hazard)
     written = vaws_db.open(db).report(

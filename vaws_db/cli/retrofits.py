@@ -48,7 +48,7 @@ def derive(
         list[str] | None,
         typer.Option(
             metavar="X=F",
-            help="Multiply the strength of a connection group, a type or a glob of types. "
+            help="Multiply the strength of a connection group, a type or a pattern of types. "
             "With coverage:X, multiply that of coverages under pressure. Can be repeated.",
         ),
     ] = None,
@@ -57,7 +57,7 @@ def derive(
         typer.Option(
             metavar="X=MOMENTUM",
             help="Set the mean debris momentum, in kg·m/s, that coverages resist. "
-            "X is a description, such as window, or a glob of coverage types. Can be repeated.",
+            "X is a description, such as window, or a pattern of coverage types. Can be repeated.",
         ),
     ] = None,
     sql: Annotated[
@@ -68,7 +68,7 @@ def derive(
     form: FormatOption = Format.table,
     db: DbOption = None,
 ) -> None:
-    """Make a new scenario, such as a retrofit, from a stored one."""
+    """Make a retrofit, or another variant, of a stored scenario."""
     from vaws_db.cli.importing import print_version
 
     stored = vaws_db.open(db).derive(
@@ -92,7 +92,7 @@ def derive(
 )
 def compare(
     base: Annotated[str, typer.Argument(metavar="BASE", help="A run id, or a scenario for its newest run.")],
-    others: Annotated[list[str] | None, typer.Argument(metavar="OTHER...", help="The runs to compare with it.")] = None,
+    others: Annotated[list[str] | None, typer.Argument(metavar="OTHER", help="The runs to compare with it.")] = None,
     region: RegionOption = None,
     hazard: HazardOption = None,
     terrain: TerrainOption = None,
@@ -103,7 +103,10 @@ def compare(
     form: FormatOption = Format.table,
     db: DbOption = None,
 ) -> None:
-    """Compare runs with a base: damage avoided, annual loss, NPV and benefit-cost ratio."""
+    """Compare runs with a base, and price the difference.
+
+    It gives the damage avoided. With a hazard, it also gives the annual loss, the NPV and the benefit-cost ratio.
+    """
     only_one(region=region, hazard=hazard)
     comparison = vaws_db.open(db).compare(
         base,
@@ -125,13 +128,13 @@ def compare(
 def sweep(
     study: Annotated[Path, typer.Argument(metavar="STUDY.toml", help="The study file; `new` writes one to edit.")],
     budget: BudgetOption = None,
-    threads: Annotated[int | None, typer.Option(metavar="N", help="Default: one per core.")] = None,
+    threads: Annotated[int | None, typer.Option(metavar="N", help="Threads. Default: one per core.")] = None,
     workers: WorkersOption = None,
     scheduler: SchedulerOption = None,
     form: FormatOption = Format.table,
     db: DbOption = None,
 ) -> None:
-    """Try every combination of a study's measures, and rank them."""
+    """Run and rank every combination of a study's measures."""
     from vaws_db.cli.progress_bar import progress_bar
 
     only_one(threads=threads, workers=workers, scheduler=scheduler)

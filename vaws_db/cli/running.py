@@ -105,10 +105,12 @@ def run(
     samples: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Take the houses from a results.h5 instead of drawing them.")
     ] = None,
-    detail: Annotated[int, typer.Option(metavar="N", help="Store component rows for the first N houses.")] = 1000,
+    detail: Annotated[
+        int, typer.Option(metavar="N", help="Store each connection, zone and coverage of the first N houses.")
+    ] = 1000,
     trace: Annotated[int, typer.Option(metavar="N", help="Store loads and pressures for the first N houses.")] = 0,
     h5: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write a results.h5.")] = None,
-    threads: Annotated[int | None, typer.Option(metavar="N", help="Default: one per core.")] = None,
+    threads: Annotated[int | None, typer.Option(metavar="N", help="Threads. Default: one per core.")] = None,
     workers: WorkersOption = None,
     scheduler: SchedulerOption = None,
     form: FormatOption = Format.table,

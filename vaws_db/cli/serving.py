@@ -21,7 +21,7 @@ def serve(
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the address.")] = False,
     db: DbOption = None,
 ) -> None:
-    """Edit, run and compare in the browser, on this machine only."""
+    """Edit, run and compare in a browser on this machine."""
     import webbrowser
 
     from vaws_db.serve.server import opened

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from vaws_db.studies.calibration_result import Calibration
     from vaws_db.studies.sensitivity_result import Sensitivity
 
-ThreadsOption = Annotated[int | None, typer.Option(metavar="N", help="Default: one per core.")]
+ThreadsOption = Annotated[int | None, typer.Option(metavar="N", help="Threads. Default: one per core.")]
 
 _STYLES = {
     **dict.fromkeys(("npv_mean", "npv_p05", "npv_p50", "npv_p95", "worth_knowing"), "z,.0f"),
@@ -79,7 +79,10 @@ def sensitivity(
     ] = None,
     models: Annotated[
         int | None,
-        typer.Option(metavar="N", help="Houses in each draw. Default: 700, or the study's if only money is uncertain."),
+        typer.Option(
+            metavar="N",
+            help="Houses in each draw. Default: 700, or the study's if only costs or the hazard are uncertain.",
+        ),
     ] = None,
     by_input: Annotated[bool, typer.Option("--by-input", help="Print how much each input matters.")] = False,
     budget: BudgetOption = None,
@@ -89,7 +92,10 @@ def sensitivity(
     form: FormatOption = Format.table,
     db: DbOption = None,
 ) -> None:
-    """Find how likely each retrofit is to pay when the inputs are uncertain, and what to go and measure."""
+    """Find how likely each retrofit is to pay.
+
+    It draws the uncertain inputs many times, and says which of them is worth measuring.
+    """
     from vaws_db.cli.progress_bar import progress_bar
 
     only_one(threads=threads, workers=workers, scheduler=scheduler)
@@ -145,7 +151,7 @@ def calibrate(
     ],
     name: Annotated[str, typer.Option("--name", metavar="NAME", help="The name of the new scenario.")],
     # An option takes one word, so the other words after --vary arrive as arguments.
-    more_inputs: Annotated[list[str] | None, typer.Argument(hidden=True, metavar="")] = None,
+    more_inputs: Annotated[list[str] | None, typer.Argument(hidden=True, metavar="INPUT")] = None,
     curve: Annotated[str | None, typer.Option(metavar="ID", help="The curve to take from a HazImp file.")] = None,
     models: Annotated[int | None, typer.Option(metavar="N", help="Houses in each simulation. Default: 2000.")] = None,
     message: MessageOption = "",
@@ -153,7 +159,10 @@ def calibrate(
     form: FormatOption = Format.table,
     db: DbOption = None,
 ) -> None:
-    """Fit factors on a house's inputs to a target curve, and store the house with those factors."""
+    """Fit a house to a target curve.
+
+    It finds factors on the inputs that you choose, and stores the house with those factors.
+    """
     from vaws_db.cli.progress_bar import progress_bar
 
     with progress_bar() as progress:

@@ -14,7 +14,7 @@ from vaws_db.cli.output import print_rows, say, warn
 @app.command(epilog=example("rm 7", "rm housetype1c@2 --force"))
 def rm(
     refs: Annotated[
-        list[str], typer.Argument(metavar="REF...", help="Run ids, NAME@3 for one version, or NAME for all of them.")
+        list[str], typer.Argument(metavar="REF", help="Run ids, NAME@3 for one version, or NAME for all of them.")
     ],
     force: Annotated[
         bool, typer.Option("--force", help="Remove a version with its runs, and even if others derive from it.")
