@@ -22,7 +22,7 @@ NewArgument = Annotated[
 def demo(
     output: ReportOption = Path("gable_retrofits.html"), form: FormatOption = Format.table, db: DbOption = None
 ) -> None:
-    """Rank the bundled house's retrofits, and write their report."""
+    """Rank the bundled house's retrofits, and write a report."""
     from vaws_db.cli.progress_bar import progress_bar
 
     tell("The bundled house is a 1960s Queensland house in a suburb. Its strengths and repair rates are published.")
