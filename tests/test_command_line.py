@@ -106,6 +106,13 @@ def test_bad_usage_exits_2(cli, words):
     assert "Usage" in cli(*words, code=2).stderr
 
 
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+def test_a_result_that_cannot_be_printed_is_an_error(cli):
+    cli.env.pop("PYTHONUNBUFFERED", None)
+    with open("/dev/full", "w") as full:
+        assert cli("query", code=1, stdout=full).stderr == "error: cannot go on: No space left on device\n"
+
+
 def test_sql_reaches_us_unexpanded_on_windows(cli, db, tmp_path):
     """Typer expands variables where `os.name` is nt, so its module is shown an `os` that says so."""
     db.import_scenario(House().write(tmp_path / "shed"))
