@@ -3,13 +3,16 @@ PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 INSTALL ?= $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test lint docs
+.PHONY: demo test test-all lint docs
 
 demo: .venv/installed
 	$(BIN)/vawsdb demo
 
 test: .venv/installed-test
 	$(BIN)/python -m pytest -n auto --dist loadfile
+
+test-all: .venv/installed-test
+	$(BIN)/python -m pytest -n auto --dist loadfile -m ""
 
 lint: .venv/installed-lint
 	$(BIN)/ruff check .

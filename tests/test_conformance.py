@@ -11,12 +11,17 @@ from vaws_db.cli import app
 
 ROOT = Path(__file__).resolve().parent.parent
 RECORDINGS = ROOT.parent / "shared" / "data" / "recordings"
+ALWAYS = ("replay-housetype1c", "replay-default", "replay-wall_collapse1", "statistics-housetype1c", "replay-absent")
 
 
 def cases(kind):
     listed = RECORDINGS / kind / "cases.json"
     found = json.loads(listed.read_text()) if listed.exists() else [{"name": "absent"}]
-    return [pytest.param(kind, case, id=f"{kind}-{case['name']}") for case in found]
+    params = []
+    for case in found:
+        name = f"{kind}-{case['name']}"
+        params.append(pytest.param(kind, case, id=name, marks=() if name in ALWAYS else pytest.mark.thorough))
+    return params
 
 
 @pytest.fixture(scope="module")

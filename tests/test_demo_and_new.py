@@ -15,6 +15,7 @@ BUNDLED = bundled("scenarios") / "gable_house.toml"
 RELEASED_DATABASE = Path(__file__).parent / "promises" / "format3.duckdb.xz"
 
 
+@pytest.mark.thorough
 def test_the_demo_replaces_the_released_house_ranks_its_retrofits_and_can_be_run_again(db, cli, tmp_path):
     (released := tmp_path / "released.duckdb").write_bytes(lzma.decompress(RELEASED_DATABASE.read_bytes()))
     vaws_db.open(released).checkout("gable", tmp_path / "gable_house")

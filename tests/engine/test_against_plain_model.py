@@ -8,6 +8,7 @@ from plain_model import ContinuousHouse, Drawn, SteppedHouse
 from pytest import approx
 from random_houses import random_house
 from stored_run import NAME_COLUMNS
+from thorough import thorough
 
 PLAIN_SOLVERS = {"stepped": SteppedHouse, "continuous": ContinuousHouse}
 HOUSE_COLUMNS = (
@@ -66,13 +67,13 @@ def assert_agrees(simulate, house, solver):
             assert_allclose(stored[column], expected, rtol=1e-9, atol=1e-9, err_msg=f"{column} of model {model}")
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [0, 1, *thorough([2, 3])])
 def test_layered_house(simulate, solver, seed):
     house = random_house(seed, tangled=False)
     assert_agrees(simulate, house, solver)
 
 
-@pytest.mark.parametrize("seed", range(4, 12))
+@pytest.mark.parametrize("seed", [4, 5, *thorough(range(6, 12))])
 def test_tangled_house(simulate, solver, seed):
     house = random_house(seed, tangled=True)
     assert_agrees(simulate, house, solver)

@@ -10,6 +10,7 @@ from pandas.testing import assert_frame_equal
 from pytest import approx
 from random_houses import random_house
 from stored_run import StoredRun
+from thorough import thorough
 
 CONTINUOUS = {"options.solver": "continuous"}
 DRY = {"options.debris": False, "options.water_ingress": False}
@@ -82,7 +83,7 @@ def assert_debris_and_water_matter(run):
 
 
 @pytest.mark.parametrize("debris_from", ["a curve", "the cohort"])
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [0, 1, *thorough([2, 3])])
 def test_runs_agree_exactly_at_every_speed_that_they_share(simulate, seed, debris_from):
     first_grid, *other_grids = random_grids(Random(f"{seed} {debris_from}"))
     run = simulate(stormy_house(seed, debris_from), overrides=first_grid, models=12, trace=12)
@@ -109,6 +110,7 @@ def test_the_number_of_threads_changes_nothing(from_calm):
     assert_same_at_shared_speeds(from_calm.again(threads=1, trace=20), from_calm.again(threads=3, trace=20))
 
 
+@pytest.mark.thorough
 def test_a_dask_worker_gives_the_same_rows(simulate):
     here = simulate(full_house().set(CONTINUOUS | {"options.debris_vulnerability": False}), trace=5)
     assert_same_at_shared_speeds(here, here.again(workers=1, trace=5))

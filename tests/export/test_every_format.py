@@ -122,6 +122,7 @@ def test_a_large_export_says_so_before_it_writes(db, tmp_path):
 
 
 @pytest.mark.parametrize("to", ["h5", "csv", "parquet", "duckdb"])
+@pytest.mark.thorough
 def test_the_size_that_is_announced_is_near_the_true_one(stored, tmp_path, monkeypatch, to):
     notes = Notes()
     export(stored, 1, to, tmp_path, progress=notes)

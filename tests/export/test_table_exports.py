@@ -52,6 +52,7 @@ def test_a_folder_holds_every_view_with_every_digit(stored, tmp_path, form, read
     assert "0.2 s gust" in described["vulnerability", "wind_speed"] and "kPa" in described["house_results", "qz"]
 
 
+@pytest.mark.thorough
 def test_a_large_table_is_written_in_bounded_batches_and_in_order(stored, tmp_path):
     done = stored.export(3, to="parquet", output=tmp_path / "loads.parquet", tables=["connection_loads"])
     assert done.warnings == (

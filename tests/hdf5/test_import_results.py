@@ -65,6 +65,7 @@ def test_a_file_of_ours_comes_back_whole(copied, hostile_h5, tmp_path):
     np.testing.assert_equal(datasets(tmp_path / "second.h5"), first)
 
 
+@pytest.mark.thorough
 def test_an_incomplete_file_of_two_cohorts_keeps_its_settings_and_gains_no_values(unreproduced, db):
     old, path, _ = unreproduced
     shutil.copyfile(old.path, db.path)

@@ -98,6 +98,7 @@ def test_the_command(awkward, cli, tmp_path):
     assert "exactly one" in cli("report", "-o", "r.html", code=2).stderr
 
 
+@pytest.mark.thorough
 def test_ten_thousand_models_fit_in_eight_megabytes(db, shared_data):
     db.import_scenario(shared_data / "vaws" / "housetype1c")
     db.run("housetype1c", models=10_000, trace=20)

@@ -145,6 +145,7 @@ def test_a_phone_can_read_the_charts_and_sees_every_column(browser, stored, tmp_
             assert 0 < box["x"] < box["x"] + box["width"] < 390
 
 
+@pytest.mark.thorough
 def test_a_phone_leaves_the_range_of_each_option_room_for_its_bar(browser, uncertain, tmp_path):
     db, _ = uncertain
     db.report(study="doubt", output=tmp_path / "study.html")

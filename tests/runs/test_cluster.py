@@ -74,6 +74,7 @@ class Killing(Progress):
             self.worker.kill()
 
 
+@pytest.mark.thorough
 def test_a_sweep_on_a_cluster_stores_the_same_rows_even_if_a_worker_is_killed(own, cluster, tmp_path):
     address, workers = cluster
     (study := tmp_path / "study.toml").write_text(STUDY)
@@ -95,6 +96,7 @@ def test_a_worker_with_another_engine_refuses_the_work():
         run_task("0.0.0 (00000000)", b"")
 
 
+@pytest.mark.thorough
 def test_a_scheduler_that_does_not_answer_is_named(own):
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))

@@ -29,13 +29,13 @@ def test_tables_saved_by_pandas(folder, clean_hash, header, times):
     for file in folder.tables():
         pad(folder, file.stem)
         for _ in range(1 if file.stem == "profile" else times):
-            pd.read_csv(file, header=header, float_precision="round_trip").to_csv(file)
+            pd.read_csv(file, header=header).to_csv(file)
     assert folder.hash() == clean_hash
 
 
 def test_a_sorted_frame_has_its_row_numbers_out_of_order(folder, clean_hash):
     for name in ("conn_types", "coverages", "zones_cpe_mean", "coverages_cpe"):
-        pd.read_csv(folder.file(name), float_precision="round_trip")[::-1].to_csv(folder.file(name))
+        pd.read_csv(folder.file(name))[::-1].to_csv(folder.file(name))
     assert folder.hash() == clean_hash
 
 

@@ -5,6 +5,7 @@ import pytest
 from vaws_db import VawsError
 
 
+@pytest.mark.thorough
 def test_28_import_and_come_back_from_checkout_with_the_same_hash(db, shared_data, tmp_path):
     folders = sorted(set((shared_data / "vaws").iterdir()) - {shared_data / "vaws" / "test_scenario24"})
     assert len(folders) == 28

@@ -104,6 +104,7 @@ def test_ctrl_c_while_a_run_is_stored(runs):
 
 
 @posix_only
+@pytest.mark.thorough
 def test_faults_in_a_run_too_large_for_the_log(one_run, tmp_path):
     """DuckDB writes such a run's blocks into the file before the commit, and would replay them from a torn log."""
     trials = Trials(one_run, tmp_path, "run", "house", models=3500, detail=3500, threads=1)
@@ -114,6 +115,7 @@ def test_faults_in_a_run_too_large_for_the_log(one_run, tmp_path):
     assert trials.states == {("killed", False), ("refused", False), ("killed", True)}
 
 
+@pytest.mark.thorough
 def test_an_import_is_killed_at_many_points(one_run, stock, tmp_path):
     trials = Trials(one_run, tmp_path, "import_scenario", stock / "house", name="other")
     faults = [SignalAtLine(line) for line in points(trials.functions, 1, "store_version", "writing")]
@@ -132,6 +134,7 @@ def test_the_first_import_is_killed_or_finds_the_disk_full(db, stock, tmp_path_f
     assert db.import_scenario(stock / "house").version == 1 and beside(db) == []
 
 
+@pytest.mark.thorough
 def test_rm_is_killed_at_many_points(stocked, stock, tmp_path):
     kept, whole = contents(stocked, "version_id", [2]), contents(stocked)
     functions = Call(stocked, SignalAtLine(), "rm", "house@1", force=True).outcome().functions

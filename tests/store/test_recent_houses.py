@@ -39,6 +39,7 @@ def runs_in_turn(folder):
     return [*found, results(seed=7)]
 
 
+@pytest.mark.thorough
 def test_runs_are_the_same_as_with_nothing_kept(tmp_path, monkeypatch):
     with_kept = runs_in_turn(tmp_path / "kept")
     monkeypatch.setattr(versions, "_RECENT_SCENARIOS", Recent(0))

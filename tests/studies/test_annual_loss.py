@@ -119,6 +119,7 @@ def test_the_t_macro_is_students(stocked):
     assert rows.t.tolist() == pytest.approx(stats.t.ppf(0.975, rows.n), rel=2e-6)
 
 
+@pytest.mark.thorough
 def test_the_interval_covers_a_large_runs_value_95_times_in_100(db, tmp_path):
     house_types = []
     for name, strength in (("weak", 1.0), ("strong", 1.5)):

@@ -37,10 +37,10 @@ def test_a_stored_result_is_used_again_and_the_views_show_the_last_one_asked_for
     ("old", "new"),
     [
         ("cost = 3000", "cost = 3001"),
-        ("rafter = 2", "rafter = 3"),
-        ('"C"', '"D"'),
-        ("seed = 3", "seed = 4"),
         ("0.05", "0.1"),
+        pytest.param("rafter = 2", "rafter = 3", marks=pytest.mark.thorough),
+        pytest.param('"C"', '"D"', marks=pytest.mark.thorough),
+        pytest.param("seed = 3", "seed = 4", marks=pytest.mark.thorough),
     ],
 )
 def test_a_sweep_of_a_changed_study_makes_the_result_stale(housed, written, old, new):
@@ -54,6 +54,7 @@ def test_a_sweep_of_a_changed_study_makes_the_result_stale(housed, written, old,
     assert housed.stored_sensitivity("s") is not None
 
 
+@pytest.mark.thorough
 def test_a_result_is_shown_only_beside_the_sweep_of_the_same_study(housed, written, tmp_path):
     def page(**options):
         housed.report(study="s", output=tmp_path / "s.html", **options)
