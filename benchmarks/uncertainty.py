@@ -1,6 +1,6 @@
 """Time `sensitivity` and `calibrate` at their default sizes, and measure how far their answers can be trusted.
 
-The house must have the groups batten and rafter, and windows. It takes about three minutes on two cores.
+The house must have the groups sheeting, batten and rafter, and windows. It takes about three minutes on two cores.
 """
 
 import argparse
@@ -33,10 +33,13 @@ cost = 6000
 strengthen = {{ rafter = 1.6 }}
 
 [[measure]]
-name = "shutters"
-cost = 7000
-protect = {{ window = 110 }}
+name = "{third}"
+{third_keys}
 """
+THIRD_MEASURES = {
+    "shutters": "cost = 7000\nprotect = { window = 110 }",
+    "fixings": "cost = 2000\nstrengthen = { sheeting = 1.6 }",
+}
 KNOWN = {"batten": 1.4, "rafter": 0.8}
 
 
@@ -55,11 +58,11 @@ def timed(label, *words):
     return json.loads(output_of(*words, "--format", "json"))
 
 
-def sensitivity(work, seeds):
+def sensitivity(work, seeds, third):
     chances = {}
     for seed in range(1, seeds + 1):
         study = work / f"seed{seed}.toml"
-        study.write_text(STUDY.format(seed=seed), encoding="utf-8")
+        study.write_text(STUDY.format(seed=seed, third=third, third_keys=THIRD_MEASURES[third]), encoding="utf-8")
         for option in timed(f"sensitivity of three measures, seed {seed}", "sensitivity", str(study)):
             chances.setdefault(option["measures"], []).append(option["p_pays"])
     for measures, by_seed in chances.items():
@@ -87,6 +90,9 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("house", nargs="?", type=Path, default=bundled("scenarios") / "gable_house.toml")
     parser.add_argument("--seeds", type=int, default=2, help="how many seeds the sensitivity is run with")
+    parser.add_argument(
+        "--third", choices=THIRD_MEASURES, default="shutters", help="the measure beside screws and straps"
+    )
     given = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         work = Path(folder)
@@ -96,7 +102,7 @@ def main():
             output_of("run", "house", "--models", "1", "--set", f"options.solver={solver}")
         calibration(work)
         if given.seeds:
-            sensitivity(work, given.seeds)
+            sensitivity(work, given.seeds, given.third)
 
 
 if __name__ == "__main__":
