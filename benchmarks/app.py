@@ -14,6 +14,7 @@ import tempfile
 import time
 from pathlib import Path
 from urllib.parse import urljoin
+from urllib.request import ProxyHandler, Request, build_opener
 
 from measuring import VAWSDB, print_heading, print_row
 from playwright.sync_api import sync_playwright
@@ -65,12 +66,13 @@ def run_until_drawn(tab, address):
 
 
 def answer_time(tab, url):
+    """The time until the whole page has arrived. Fetching it through playwright would add playwright's own time."""
+    cookies = "; ".join(f"{cookie['name']}={cookie['value']}" for cookie in tab.context.cookies())
+    opener = build_opener(ProxyHandler({}))
     start = time.perf_counter()
-    response = tab.request.get(url)
-    seconds = time.perf_counter() - start
-    if not response.ok:
-        sys.exit(f"{url} answered {response.status}")
-    return seconds
+    with opener.open(Request(url, headers={"Cookie": cookies})) as response:
+        response.read()
+    return time.perf_counter() - start
 
 
 def median_time(measure, *arguments):

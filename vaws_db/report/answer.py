@@ -1,6 +1,6 @@
 """The top of a report: what the runs say, in words and headline figures."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import pandas as pd
 
@@ -128,11 +128,11 @@ def _of_one_run(compared: Compared, results: Curves) -> list[Block]:
     return [*blocks, curves.vulnerability(results), fits.vulnerability_table(results)]
 
 
-def answer(cases: Sequence[Compared], first: Curves) -> Section:
-    """The summary. `first` holds the curves of the first case's base."""
+def answer(cases: Sequence[Compared], curves_of_base: Callable[[], Curves]) -> Section:
+    """The summary. Only that of a single run calls `curves_of_base`."""
     compared = cases[0]
     if len(compared.subjects) == 1 and not compared.varied:
-        return Section("Summary", _of_one_run(compared, first))
+        return Section("Summary", _of_one_run(compared, curves_of_base()))
     if compared.varied:
         return Section("Summary", [Tabs([Part(case.varied, _of_several_runs(case)) for case in cases])])
     return Section("Summary", _of_several_runs(compared))

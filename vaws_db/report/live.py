@@ -6,7 +6,7 @@ import pandas as pd
 from duckdb import DuckDBPyConnection
 
 from vaws_db.charts import live
-from vaws_db.charts.contents import Compared, Subject
+from vaws_db.charts.contents import Compared, Curves, Subject
 from vaws_db.charts.page import Block, Part, Table
 from vaws_db.report.answer import answer
 from vaws_db.report.cautions import LISTED_RUNS, LISTED_WARNINGS, warnings_of
@@ -33,9 +33,12 @@ def summary(file: DatabaseFile, runs: Sequence[int], study: str | None, pricing:
     """Return the top of the report of these runs, or of this study."""
     cases = Request(runs, study, None, pricing, None).cases(file)
     base = cases[0].subjects[0]
-    with file.reading(all_cores=True) as sql:
-        curves = read_curves(sql, base, scenario_of(sql, base))
-    return [*answer(cases, curves).blocks, *_left_out(cases)]
+
+    def curves_of_base() -> Curves:
+        with file.reading(all_cores=True) as sql:
+            return read_curves(sql, base, scenario_of(sql, base))
+
+    return [*answer(cases, curves_of_base).blocks, *_left_out(cases)]
 
 
 def _left_out(cases: Sequence[Compared]) -> list[Block]:

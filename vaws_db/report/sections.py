@@ -123,7 +123,7 @@ def run_sections(
     if several:
         note = f"These are the inputs of the base, {base.subject.tag}. Provenance lists the edits of the other runs."
     return [
-        answer(cases, base),
+        answer(cases, lambda: base),
         *after_summary,
         _by_run("Curves", lambda details: curve_blocks(details.curves, with_vulnerability=several), detailed, cases),
         _by_run("The roof", roof_blocks, detailed, cases),
