@@ -2,7 +2,7 @@
 
     python benchmarks/app.py [FOLDER_OR_DESCRIPTION]
 
-The app remembers results until the database changes. The times are those of a first visit, with nothing remembered.
+The app remembers results until the database changes, so each page is timed for a first visit and for a later one.
 The default house is the bundled one. The script needs playwright, and Chromium on PATH or installed by playwright.
 """
 
@@ -88,13 +88,15 @@ def measure_all(address, database):
         browser = driver.chromium.launch(executable_path=shutil.which("chromium") or shutil.which("google-chrome"))
         tab = browser.new_page()
         tab.goto(address)
-        print_heading("In the app", f"Median of {REPEATS}")
+        print_heading("In the app", "First visit", "Later visit")
         run_until_drawn(tab, address)  # loads the kernel
         seconds = median_time(run_until_drawn, tab, address)
-        print_row(f"Run on {MODELS:,} houses, until the curve is drawn", f"{seconds:.2f} s")
+        print_row(f"Run on {MODELS:,} houses, until the curve is drawn", f"{seconds:.2f} s", "")
+        first = {page: median_time(first_visit, urljoin(address, page)) for page in PAGES}
+        time.sleep(4)  # the app remembers nothing of a file that has only just changed
         for page in PAGES:
-            seconds = median_time(first_visit, urljoin(address, page))
-            print_row(f"`{page}`", f"{seconds:.2f} s")
+            later = median_time(answer_time, tab, urljoin(address, page))
+            print_row(f"`{page}`", f"{first[page]:.2f} s", f"{later:.2f} s")
         browser.close()
 
 

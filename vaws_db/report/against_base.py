@@ -68,7 +68,8 @@ def compared_runs(
     names = [subject.tag if subject.label == NO_MEASURE else subject.label for subject in subjects[1:]]
     ranking = ranked(comparison.table.assign(measures=[NO_MEASURE, *names]), budget)
     compared = _compared(sql, subjects, comparison, ranking, budget)
-    return _with_verdict(compared, verdict(sql, ranking, pricing, budget), lead_of_best(sql, ranking, pricing, budget))
+    lead = lead_of_best(sql, ranking, pricing, budget)
+    return _with_verdict(compared, verdict(ranking, lead, budget), lead)
 
 
 def option_label(measures: str) -> str:
@@ -89,7 +90,6 @@ def compared_study(sql: DuckDBPyConnection, name: str, budget: float | None) -> 
     record = find_study(sql, name)
     study = rank_study(sql, record if budget is None else replace(record, budget=budget))
     measures = {option.run_id: option.measures for option in record.options}
-    pricing = Pricing(record.hazard, record.discount, record.life)
     cases = []
     for varied, comparison in study.comparisons.items():
         base, *others = read_subjects(sql, list(comparison.table.run_id))
@@ -97,6 +97,6 @@ def compared_study(sql: DuckDBPyConnection, name: str, budget: float | None) -> 
         subjects += [_as_option(subject, measures[subject.run_id]) for subject in others]
         ranking = study.ranking[study.ranking.varied == varied]
         case = _compared(sql, subjects, comparison, ranking, study.budget)
-        case = _with_verdict(case, study.verdicts[varied], lead_of_best(sql, ranking, pricing, study.budget))
+        case = _with_verdict(case, study.verdicts[varied], study._leads[varied])
         cases.append(replace(case, study=study.name, varied=varied))
     return cases

@@ -1,7 +1,7 @@
 """Which options of a study pay."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import chain, groupby
 from pathlib import Path
 from typing import NamedTuple
@@ -20,6 +20,14 @@ from vaws_db.studies.economics import Economics, Pricing
 from vaws_db.studies.values import BUDGET, NO_MEASURE
 
 _SHOWN = ["rank", "measures", "run_id", "cost", "aal", "aal_saved", "npv", "bcr", "efficient", "best"]
+
+
+class Lead(NamedTuple):
+    """How far the best option is ahead of the next."""
+
+    next_run_id: int
+    npv: float
+    within_sampling_error: bool
 
 
 @dataclass(frozen=True, repr=False)
@@ -41,6 +49,7 @@ class Study(Shown):
     warnings: tuple[str, ...]  # why a number may mislead
     runs: tuple[str, ...] = ()  # a line for each option's run, with its version and size
     file: Path | None = None  # the study's file; None for a study that was read from the database
+    _leads: dict[str, Lead | None] = field(default_factory=dict)  # for each value of `varied`
 
     def _headline(self) -> str:
         best = dict.fromkeys(map(option_name, self.ranking["measures"][self.ranking["best"]]))
@@ -89,14 +98,6 @@ def ranked(table: pd.DataFrame, budget: float | None) -> pd.DataFrame:
     return table.assign(best=table.index == _affordable(table, budget).index[0])
 
 
-class Lead(NamedTuple):
-    """How far the best option is ahead of the next."""
-
-    next_run_id: int
-    npv: float
-    within_sampling_error: bool
-
-
 def lead_of_best(sql: DuckDBPyConnection, table: pd.DataFrame, pricing: Pricing, budget: float | None) -> Lead | None:
     """The lead in a `ranked` table, or None if only one option is within the budget."""
     run_ids = [int(run_id) for run_id in _affordable(table, budget)["run_id"]]
@@ -108,9 +109,7 @@ def lead_of_best(sql: DuckDBPyConnection, table: pd.DataFrame, pricing: Pricing,
     return Lead(second, float(difference["npv"]), bool(difference["npv_low"] < 0))
 
 
-def _verdict_sentences(
-    sql: DuckDBPyConnection, table: pd.DataFrame, pricing: Pricing, budget: float | None
-) -> Iterator[str]:
+def _verdict_sentences(table: pd.DataFrame, lead: Lead | None, budget: float | None) -> Iterator[str]:
     options = _affordable(table, budget)
     best = options.iloc[0]
     best_name = option_name(best["measures"])
@@ -123,7 +122,7 @@ def _verdict_sentences(
         )
     else:
         yield f"No option{within} pays for itself."
-    if lead := lead_of_best(sql, table, pricing, budget):
+    if lead is not None:
         second_name = option_name(options.iloc[1]["measures"])
         if lead.within_sampling_error:
             yield f"The lead of {best_name} over {second_name} is within sampling error. More models may settle it."
@@ -134,9 +133,9 @@ def _verdict_sentences(
         yield f"The lowest annual loss{within} is {dollars(safest['aal'])}, with {option_name(safest['measures'])}."
 
 
-def verdict(sql: DuckDBPyConnection, table: pd.DataFrame, pricing: Pricing, budget: float | None) -> str:
+def verdict(table: pd.DataFrame, lead: Lead | None, budget: float | None) -> str:
     """The best option of a `ranked` table in words, beside the next. The column `measures` names the options."""
-    return " ".join(_verdict_sentences(sql, table, pricing, budget))
+    return " ".join(_verdict_sentences(table, lead, budget))
 
 
 def _newer_base_warning(sql: DuckDBPyConnection, name: str, number: int) -> list[str]:
@@ -155,6 +154,7 @@ def rank_study(sql: DuckDBPyConnection, study: StudyRecord) -> Study:
     pricing = Pricing(study.hazard, study.discount, study.life)
     comparisons = {}
     tables = []
+    leads = {}
     verdicts = {}
     for varied, group in groupby(study.options, lambda option: option.varied):
         options = list(group)
@@ -164,7 +164,8 @@ def rank_study(sql: DuckDBPyConnection, study: StudyRecord) -> Study:
         table = ranked(table, study.budget)
         table.insert(0, "varied", varied)
         tables.append(table)
-        verdicts[varied] = verdict(sql, table, pricing, study.budget)
+        leads[varied] = lead_of_best(sql, table, pricing, study.budget)
+        verdicts[varied] = verdict(table, leads[varied], study.budget)
 
     name, number = base_of(sql, study)
     own_warnings = (*_newer_base_warning(sql, name, number), *study.warnings)
@@ -180,6 +181,7 @@ def rank_study(sql: DuckDBPyConnection, study: StudyRecord) -> Study:
         ranking=pd.concat(tables, ignore_index=True),
         comparisons=comparisons,
         verdicts=verdicts,
+        _leads=leads,
         notes=_once_each(*(each.notes for each in comparisons.values())),
         warnings=_once_each(*(each.warnings for each in comparisons.values())),
         runs=_once_each(*(each.runs for each in comparisons.values())),
