@@ -62,6 +62,7 @@ def test_each_single_measure_has_a_row_even_if_it_does_not_pay(crowded, tmp_path
     assert set(LONG_MEASURES) < set(options.str.partition("\n")[0])
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("runs", "options", "answer"),
     [

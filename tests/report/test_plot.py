@@ -129,6 +129,7 @@ def test_a_refused_chart_leaves_no_file(stored, tmp_path, arguments, options, me
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.thorough
 def test_the_format_follows_the_name(own_copy, cli, tmp_path):
     assert cli("plot", "vulnerability", "roof", "-o", "curve.PNG").stdout == (
         "Run 1 of roof@1: 60 models, seed 7, debris.source_items = 60\nWrote curve.PNG\n"
@@ -141,6 +142,7 @@ def test_the_format_follows_the_name(own_copy, cli, tmp_path):
     assert "the nearest is 'fragility'" in cli("plot", "fragile", "roof", "-o", "curve.png", code=2).stderr
 
 
+@pytest.mark.thorough
 def test_a_run_saves_its_heatmaps_and_never_over_others(db, cli, tmp_path):
     db.import_scenario(row_of_fixings(1.0, 2.0).set({"options.save_heatmaps": True}).write(tmp_path / "row"))
     first = db.run("row").heatmaps

@@ -46,6 +46,7 @@ def test_the_full_report_charts_each_case_of_the_sensitivity(uncertain, tmp_path
         assert list(worth.worth_knowing) == pytest.approx(list(inputs.worth_knowing))
 
 
+@pytest.mark.thorough
 def test_a_few_draws_are_not_reported_as_near_certainty_or_as_a_ranking_of_inputs(db, tmp_path):
     db.import_scenario(House().speeds(20, 80, 5).add_type("sheeting", cv=0.3).write(tmp_path / "roof"))
     study = tmp_path / "study.toml"

@@ -158,6 +158,7 @@ def mangled(data, rng):
     )
 
 
+@pytest.mark.thorough
 def test_mangled_files_give_a_result_or_a_clear_error(db, folder):
     rng, files = random.Random(1), [*folder.tables(), *[folder.file("cfg")] * 3]
     outcomes = []

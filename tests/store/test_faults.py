@@ -150,6 +150,7 @@ def test_rm_is_killed_at_many_points(stocked, stock, tmp_path):
         assert ("zones" in contents(stocked, "version_id", [1])) != is_removed
 
 
+@pytest.mark.thorough
 def test_compact_is_killed_or_finds_the_disk_full(stocked, stock):
     before = contents(stocked)
     functions = Call(stocked, SignalAtLine(), "compact").outcome().functions

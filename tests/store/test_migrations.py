@@ -77,6 +77,7 @@ def test_a_migration_that_fails_changes_nothing(old):
     assert beside(old) == [BACKUP, f"{BACKUP}2"] and old.path.with_name(BACKUP).read_bytes() == first_backup
 
 
+@pytest.mark.thorough
 def test_an_upgrade_that_is_killed_is_done_again(old, format_1_file):
     functions = Call(old, SignalAtLine(), "list").outcome().functions
     before_the_commit = len(functions) - functions[::-1].index("migrate") - 1

@@ -21,6 +21,7 @@ def race(db, *calls):
     return [outcome.value for outcome in outcomes]
 
 
+@pytest.mark.thorough
 def test_runs_all_land_among_readers_and_a_compaction(stocked):
     stocked.rm(stocked.run("house", models=300).run_id)
     earlier = contents(stocked, "run_id", [1, 2, 3])

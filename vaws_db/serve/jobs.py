@@ -129,7 +129,7 @@ class Jobs:
 
     def find(self, number: int) -> Job:
         if (job := self._jobs.get(number)) is None:
-            raise VawsError("that job is no longer here: it was dismissed, or the app was started again")
+            raise VawsError("that job is gone: it was dismissed, or the app was started again")
         return job
 
     def dismiss(self, job: Job) -> None:

@@ -72,7 +72,7 @@ def _state(job: Job) -> dict[str, Any]:
 
 @router.get("/jobs")
 def jobs(site: TheSite, wait: bool = False) -> list[dict[str, Any]]:
-    """With `wait`, the answer is held back a moment, but no longer than until the newest job ends."""
+    """With `wait`, the answer is held back for a moment, or until the newest job ends."""
     if wait and (unfinished := site.jobs.unfinished()):
         unfinished[-1].ended.wait(_SECONDS_BETWEEN_REPORTS)
     return [_state(job) for job in site.jobs.listed()]
